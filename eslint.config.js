@@ -1,0 +1,39 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports point one way: each layer may use only the layers listed beside it. */
+const layers = {
+  support: [],
+  linalg: ['support'],
+  subproblem: ['support', 'linalg'],
+  minimize: ['support', 'linalg', 'subproblem'],
+  'least-squares': ['support', 'linalg', 'subproblem', 'minimize'],
+  autodiff: ['support', 'linalg'],
+};
+
+const layerRules = Object.entries(layers).map(([layer, allowed]) => {
+  const forbidden = Object.keys(layers).filter((name) => name !== layer && !allowed.includes(name));
+  const group = ['node:*', '**/problems/*', ...forbidden.map((name) => `**/${name}/*`)];
+  return {
+    files: [`src/${layer}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
+  };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'bench/results', 'src/linalg/kernels-binary.ts'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ['src/**/*.ts', 'problems/**/*.ts'],
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // A step that needs no callback still returns a Task when its interface does.
+      'require-yield': 'off',
+    },
+  },
+  layerRules,
+);

@@ -1,0 +1,21 @@
+// Compiles the AssemblyScript kernels and embeds them as base64, so that the package has no asset.
+import { readFileSync, writeFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
+
+const folder = new URL('../src/linalg/', import.meta.url);
+const source = readFileSync(new URL('assembly/kernels.ts', folder), 'utf8');
+const { error, stderr, binary } = await asc.compileString(source, {
+  optimizeLevel: 3,
+  shrinkLevel: 0,
+  enable: ['simd'],
+  runtime: 'stub',
+  importMemory: true,
+  noAssert: true,
+});
+if (error) throw new Error(`The kernels did not compile:\n${stderr}`);
+
+writeFileSync(
+  new URL('kernels-binary.ts', folder),
+  `// Generated from assembly/kernels.ts by "npm run build:kernels".\n` +
+    `export const KERNELS_BASE64: string =\n  '${Buffer.from(binary).toString('base64')}';\n`,
+);

@@ -1,0 +1,2 @@
+export { solveBTRS, solveTRS } from './subproblem/solve.js';
+export { sketchPreconditioner } from './subproblem/sketch.js';

@@ -1,0 +1,148 @@
+import { describe } from '../support/options.js';
+import {
+  checkLength,
+  copyNumbers,
+  entriesOf,
+  isArrayLike,
+  isMatrixLike,
+  type MatrixLike,
+} from '../support/vectors.js';
+
+/** A sparse matrix: row i has `values[k]` in column `columnIndices[k]`, for k from `rowPointers[i]` up to `rowPointers[i + 1]`. Repeated entries add up. */
+export interface CompressedRows {
+  readonly rowPointers: ArrayLike<number>;
+  readonly columnIndices: ArrayLike<number>;
+  readonly values: ArrayLike<number>;
+}
+
+/** An array of rows, an ml-matrix matrix, or compressed rows. It is never changed. */
+export type MatrixInput = ArrayLike<ArrayLike<number>> | MatrixLike | CompressedRows;
+
+export function isCompressedRows(value: unknown): value is CompressedRows {
+  return typeof value === 'object' && value !== null && 'rowPointers' in value;
+}
+
+/** The number of rows of a matrix in any accepted form. */
+export function rowCount(matrix: unknown, name: string): number {
+  if (isCompressedRows(matrix)) {
+    return entriesOf(matrix.rowPointers, `${name}.rowPointers`).length - 1;
+  }
+  if (isMatrixLike(matrix)) return matrix.rows;
+  if (isArrayLike(matrix)) return matrix.length;
+  throw new TypeError(
+    `${name} must be an array of rows, a Matrix or { rowPointers, columnIndices, values }, ` +
+      `but it is ${describe(matrix)}.`,
+  );
+}
+
+export function checkRowCount(matrix: unknown, name: string, rows: number, columns: number): void {
+  const actual = rowCount(matrix, name);
+  if (actual === rows && !(isMatrixLike(matrix) && matrix.columns !== columns)) return;
+  const found = isMatrixLike(matrix) ? `is ${actual}×${matrix.columns}` : `has ${actual} rows`;
+  throw new RangeError(`${name} ${found}, but its size must be ${rows}×${columns}.`);
+}
+
+/** Copies a dense matrix whose row count is checked. Entry (i, j) goes to `offset + i·rowStep + j·columnStep`. */
+export function copyDense(
+  matrix: unknown,
+  name: string,
+  columns: number,
+  out: Float64Array,
+  [offset, rowStep, columnStep]: readonly [number, number, number],
+): void {
+  if (isMatrixLike(matrix)) {
+    for (let i = 0; i < matrix.rows; i++) {
+      for (let j = 0; j < columns; j++)
+        out[offset + i * rowStep + j * columnStep] = matrix.get(i, j);
+    }
+    return;
+  }
+  const rows = matrix as ArrayLike<ArrayLike<number>>;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    let valid = isArrayLike(row) && row.length === columns;
+    for (let j = 0; valid && j < columns; j++) {
+      const entry = row[j];
+      valid = typeof entry === 'number';
+      if (valid) out[offset + i * rowStep + j * columnStep] = entry;
+    }
+    if (valid) continue;
+    // The slow path only finds the words for what is wrong.
+    const entries = new Float64Array(columns);
+    copyNumbers(row, `Row ${i} of ${name}`, entries);
+    entries.forEach((entry, j) => (out[offset + i * rowStep + j * columnStep] = entry));
+  }
+}
+
+/** A checked, private copy of compressed rows. */
+export class SparseMatrix {
+  readonly pointers: Int32Array;
+  readonly indices: Int32Array;
+  readonly values: Float64Array;
+
+  /** @param recycled A matrix no longer needed, whose arrays this one may take. */
+  constructor(
+    source: CompressedRows,
+    name: string,
+    readonly rows: number,
+    readonly columns: number,
+    recycled?: SparseMatrix,
+  ) {
+    checkRowCount(source, name, rows, columns);
+    const { rowPointers } = source;
+    const columnIndices = entriesOf(source.columnIndices, `${name}.columnIndices`);
+    const count = columnIndices.length;
+    checkLength(entriesOf(source.values, `${name}.values`).length, count, `${name}.values`);
+    const reuse = recycled?.values.length === count ? recycled : undefined;
+    this.pointers = reuse?.pointers ?? new Int32Array(rows + 1);
+    this.indices = reuse?.indices ?? new Int32Array(count);
+    this.values = reuse?.values ?? new Float64Array(count);
+    const { pointers, indices } = this;
+    for (let i = 0; i <= rows; i++) {
+      const pointer = (pointers[i] = rowPointers[i]);
+      const inOrder = i === 0 ? pointer === 0 : pointer >= pointers[i - 1];
+      if (pointer !== pointers[i] || !inOrder || (i === rows && pointer !== count)) {
+        throw new RangeError(
+          `${name}.rowPointers must be integers that rise from 0 to ${count}, ` +
+            `but entry ${i} is ${describe(pointer)}.`,
+        );
+      }
+    }
+    for (let k = 0; k < count; k++) {
+      const column = (indices[k] = columnIndices[k]);
+      if (column !== indices[k] || column < 0 || column >= columns) {
+        throw new RangeError(
+          `${name}.columnIndices[${k}] must be an integer from 0 to ${columns - 1}, ` +
+            `but it is ${describe(column)}.`,
+        );
+      }
+    }
+    copyNumbers(source.values, `${name}.values`, this.values);
+  }
+
+  /** out = M·v */
+  multiply(v: Float64Array, out: Float64Array): void {
+    const { pointers, indices, values, rows } = this;
+    for (let i = 0, k = 0; i < rows; i++) {
+      let sum = 0;
+      for (const end = pointers[i + 1]; k < end; k++) sum += values[k] * v[indices[k]];
+      out[i] = sum;
+    }
+  }
+
+  /** out += Mᵀ·w */
+  addTransposed(w: Float64Array, out: Float64Array): void {
+    const { pointers, indices, values, rows } = this;
+    for (let i = 0, k = 0; i < rows; i++) {
+      const weight = w[i];
+      for (const end = pointers[i + 1]; k < end; k++) out[indices[k]] += values[k] * weight;
+    }
+  }
+
+  forEach(visit: (row: number, column: number, value: number) => void): void {
+    const { pointers, indices, values, rows } = this;
+    for (let i = 0, k = 0; i < rows; i++) {
+      for (const end = pointers[i + 1]; k < end; k++) visit(i, indices[k], values[k]);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { checkFits, type Arena } from './arena.js';
+import type { Kernels } from './kernels.js';
+import { acquireArena, releaseArena } from './pool.js';
+
+/** Below this length a call into WebAssembly costs more than the loop that it replaces. */
+const SIMD_FROM = 12;
+
+/** The doubles that a vector of length n occupies. */
+export function strideOf(n: number): number {
+  if (n < 64) return n + (n & 1);
+  // Whole cache lines, and never a multiple of 4 KiB, where vectors would evict each other.
+  const stride = Math.ceil(n / 8) * 8;
+  return stride % 512 === 0 ? stride + 8 : stride;
+}
+
+/** Where a vector of a workspace starts, in doubles. */
+export function offsetOf(vector: Float64Array): number {
+  return vector.byteOffset >>> 3;
+}
+
+/** One run's memory, and the arithmetic on the vectors that it hands out. */
+export class Workspace {
+  readonly data: Float64Array;
+  readonly kernels: Kernels;
+  readonly #arena: Arena;
+  readonly #capacity: number;
+  readonly #children: Workspace[] = [];
+  #used = 0;
+
+  /**
+   * @param n The length of its typical vector.
+   * @param capacity All the doubles that it will be asked for. Untouched ones cost nothing.
+   * @param what Names the problem if it does not fit.
+   */
+  constructor(
+    readonly n: number,
+    capacity: number,
+    what: string,
+  ) {
+    checkFits(capacity, what);
+    this.#arena = acquireArena(capacity, n >= SIMD_FROM);
+    this.#capacity = capacity;
+    this.data = this.#arena.data;
+    this.kernels = this.#arena.kernels;
+  }
+
+  /** A separate workspace, for sizes learnt during the run. It is released with this one. */
+  child(n: number, capacity: number, what: string): Workspace {
+    const child = new Workspace(n, capacity, what);
+    this.#children.push(child);
+    return child;
+  }
+
+  release(): void {
+    for (const child of this.#children) child.release();
+    releaseArena(this.#arena);
+  }
+
+  /** The offset of `length` doubles with arbitrary contents. */
+  reserve(length: number): number {
+    const offset = this.#used;
+    this.#used += length;
+    if (this.#used > this.#capacity) throw new Error('Internal error: the workspace is too small.');
+    return offset;
+  }
+
+  view(offset: number, length: number): Float64Array {
+    return new Float64Array(this.#arena.buffer, offset * 8, length);
+  }
+
+  /** A vector with arbitrary contents. */
+  vector(length: number = this.n): Float64Array {
+    return this.view(this.reserve(strideOf(length)), length);
+  }
+
+  copy(x: Float64Array, out: Float64Array): void {
+    if (x.length > 32) out.set(x);
+    else for (let i = 0; i < x.length; i++) out[i] = x[i];
+  }
+
+  dot(x: Float64Array, y: Float64Array): number {
+    return this.kernels.dot(offsetOf(x), offsetOf(y), x.length);
+  }
+
+  /** ‖x‖, also where its square would overflow or underflow. Pass x·x if it is known. */
+  norm(x: Float64Array, squared: number = this.dot(x, x)): number {
+    if (!(squared < 1e-290 || squared > 1e290)) return Math.sqrt(squared);
+    const largest = this.maxAbs(x);
+    if (largest === 0 || largest === Infinity) return largest;
+    let sum = 0;
+    for (let i = 0; i < x.length; i++) sum += (x[i] / largest) ** 2;
+    return largest * Math.sqrt(sum);
+  }
+
+  maxAbs(x: Float64Array): number {
+    return this.kernels.maxAbs(offsetOf(x), x.length);
+  }
+
+  equal(x: Float64Array, y: Float64Array): boolean {
+    return this.kernels.countDifferent(offsetOf(x), offsetOf(y), x.length) === 0;
+  }
+
+  /** y += a·x */
+  axpy(a: number, x: Float64Array, y: Float64Array): void {
+    this.kernels.axpy(a, offsetOf(x), offsetOf(y), x.length);
+  }
+
+  /** y += a·x, then y·z */
+  axpyDot(a: number, x: Float64Array, y: Float64Array, z: Float64Array): number {
+    return this.kernels.axpyDot(a, offsetOf(x), offsetOf(y), offsetOf(z), x.length);
+  }
+
+  /** out = a·x + b·y */
+  axpby(a: number, x: Float64Array, b: number, y: Float64Array, out: Float64Array): void {
+    this.kernels.axpby(a, offsetOf(x), b, offsetOf(y), offsetOf(out), x.length);
+  }
+
+  /** out = a·x */
+  scale(a: number, x: Float64Array, out: Float64Array): void {
+    this.kernels.scale(a, offsetOf(x), offsetOf(out), x.length);
+  }
+
+  /** out = x ∘ y */
+  multiply(x: Float64Array, y: Float64Array, out: Float64Array): void {
+    this.kernels.multiply(offsetOf(x), offsetOf(y), offsetOf(out), x.length);
+  }
+
+  /** out = x / ‖x‖, or x if that is zero. Returns ‖x‖. */
+  normalize(x: Float64Array, out: Float64Array, norm: number = this.norm(x)): number {
+    if (norm > 1e-300) this.scale(1 / norm, x, out);
+    else for (let i = 0; i < x.length; i++) out[i] = norm > 0 ? x[i] / norm : x[i];
+    return norm;
+  }
+}
+
+/** Sets x to zero. The built-in `fill` has a fixed cost that short vectors feel. */
+export function clear(x: Float64Array): void {
+  if (x.length > 32) x.fill(0);
+  else for (let i = 0; i < x.length; i++) x[i] = 0;
+}

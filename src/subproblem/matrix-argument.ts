@@ -1,0 +1,23 @@
+import type { MatrixInput } from '../linalg/matrix.js';
+import { ExplicitOperator, type Operator } from '../linalg/operator.js';
+import type { Workspace } from '../linalg/workspace.js';
+import { Callback, type Host } from '../support/host.js';
+import type { VectorResult } from '../support/vectors.js';
+
+/** A symmetric matrix, or a function that computes its product with v. */
+export type SymmetricInput = MatrixInput | ((v: Float64Array, out: Float64Array) => VectorResult);
+
+export const NO_ASYNC_FORM =
+  'It must be synchronous here; only minimizeAsync and leastSquaresAsync wait.';
+
+/** The argument A as an operator. An explicit one is checked entry by entry. */
+export function readSymmetric(A: SymmetricInput, space: Workspace, host: Host): Operator {
+  if (typeof A === 'function') {
+    const callback = new Callback(host, 'A', A);
+    return { multiply: (v, out) => callback.vector(v, undefined, out) };
+  }
+  const operator = new ExplicitOperator(space, 'A');
+  operator.load(A);
+  operator.checkEntries();
+  return operator;
+}

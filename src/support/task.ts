@@ -1,0 +1,39 @@
+/**
+ * A computation that may wait for callbacks. It yields only when a callback has returned a
+ * promise, so one body of code serves the synchronous and the asynchronous calls.
+ */
+export type Task<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
+
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && typeof (value as PromiseLike<unknown>)?.then === 'function';
+}
+
+/** Runs a task that must not wait. `Host` throws before one could. */
+export function runSync<T>(task: Task<T>): T {
+  const state = task.next();
+  if (!state.done) throw new Error('Internal error: a synchronous run was suspended.');
+  return state.value;
+}
+
+export async function runAsync<T>(task: Task<T>): Promise<T> {
+  let state = task.next();
+  while (!state.done) {
+    let value: unknown;
+    try {
+      value = await state.value;
+    } catch (error) {
+      state = task.throw(error);
+      continue;
+    }
+    state = task.next(value);
+  }
+  return state.value;
+}
+
+/** Ends a run from deep inside it. The entry point turns it into a status. */
+export class Interruption {
+  constructor(
+    readonly status: 'max-time' | 'stopped' | 'non-finite',
+    readonly reason: string,
+  ) {}
+}

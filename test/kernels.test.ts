@@ -1,0 +1,44 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { createArena } from '../src/linalg/arena';
+import { dot, generator, range } from './helpers/algebra';
+import { forAll } from './helpers/property';
+
+const [X, Y, Z, ROWS] = [1, 100, 201, 303];
+const CALLS = {
+  dot: (n) => [X, Y, n],
+  axpy: (n) => [0.3, X, Y, n],
+  axpyDot: (n) => [0.3, X, Y, n % 2 ? Y : Z, n],
+  axpby: (n) => [0.3, X, -2, Y, n % 2 ? Y : Z, n],
+  scale: (n) => [0.3, X, Z, n],
+  multiply: (n) => [X, Y, Z, n],
+  rotate: (n) => [0.6, 0.8, X, Y, n],
+  maxAbs: (n) => [X, n],
+  countDifferent: (n) => [X, n % 2 ? X : Y, n],
+  dotRows: (n, count) => [ROWS, count, 71, n, X, Z],
+  addRows: (n, count) => [ROWS, count, 71, n, X, -1, Z],
+};
+
+const simd = createArena(1200, true);
+const plain = createArena(1200, false);
+
+test('long vectors run on WebAssembly', () => {
+  expect(simd.memory).toBeInstanceOf(WebAssembly.Memory);
+  expect(plain.memory).toBeUndefined();
+  simd.data.set(range(40, Math.sin));
+  expect(simd.kernels.dot(0, 20, 19)).toBeCloseTo(
+    dot(simd.data.slice(0, 19), simd.data.slice(20)),
+    13,
+  );
+});
+
+test.each(Object.keys(CALLS))('the SIMD and the plain %s agree, and write nothing else', (name) => {
+  forAll(fc.tuple(fc.nat(70), fc.nat(11), fc.nat()), 100, ([n, count, seed]) => {
+    const contents = range(1200, generator(seed).normal);
+    const [first, second] = [simd, plain].map(({ data, kernels }) => {
+      data.set(contents);
+      return [kernels[name](...CALLS[name](n, count)) ?? 0, ...data.subarray(0, 1200)];
+    });
+    expect(Math.max(...first.map((entry, i) => Math.abs(entry - second[i])))).toBeLessThan(1e-12);
+  });
+});

@@ -1,0 +1,16 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: {
+      'trust-region/autodiff': source('src/autodiff/index.ts'),
+      'trust-region/levenberg-marquardt': source('src/least-squares/levenberg-marquardt.ts'),
+      'trust-region/problems': source('problems/index.ts'),
+      'trust-region': source('src/index.ts'),
+    },
+  },
+  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000 },
+});
