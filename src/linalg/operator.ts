@@ -10,9 +10,6 @@ export interface Operator {
   multiply(v: Float64Array, out: Float64Array): Task;
 }
 
-/** Asymmetry up to this, relative to the largest entry, counts as rounding. */
-const SYMMETRY_TOLERANCE = 1e-10;
-
 function notSymmetric(name: string, i: number, j: number, upper: number, lower: number): Error {
   return new RangeError(
     `${name} must be symmetric, but ${name}[${i}][${j}] is ${upper} and ${name}[${j}][${i}] is ` +
@@ -56,30 +53,40 @@ export class ExplicitOperator implements Operator {
     out.set(rows.weights);
   }
 
-  /** Throws unless every entry is finite and the matrix is symmetric. */
-  checkEntries(): void {
-    if (this.#sparse) this.#checkSparse(this.#sparse);
-    else this.#checkDense(this.#dense!.rows);
+  /** Throws unless every entry is finite. */
+  checkFinite(): void {
+    const check = (i: number, j: number, value: number): void => {
+      if (!Number.isFinite(value)) throw badEntry(value, `${this.name}[${i}][${j}]`);
+    };
+    if (this.#sparse) return this.#sparse.forEach(check);
+    const { rows } = this.#dense!;
+    for (let i = 0; i < rows.count; i++) {
+      const row = rows.row(i);
+      if (!Number.isFinite(rows.space.dot(row, row))) row.forEach((value, j) => check(i, j, value));
+    }
   }
 
-  #checkDense({ space, offset, stride, count: n }: Rows): void {
+  /** Throws if an entry and its mirror differ by more than `tolerance` times the largest entry. */
+  checkSymmetry(tolerance: number): void {
+    if (this.#sparse) this.#checkSparse(this.#sparse, tolerance);
+    else this.#checkDense(this.#dense!.rows, tolerance);
+  }
+
+  #checkDense({ space, offset, stride, count: n }: Rows, tolerance: number): void {
     const { data, kernels } = space;
     let largest = 0;
     for (let i = 0; i < n; i++) largest = Math.max(largest, kernels.maxAbs(offset + i * stride, n));
-    const slack = largest < Infinity ? SYMMETRY_TOLERANCE * largest : Number.MAX_VALUE;
     for (let i = 0; i < n; i++) {
-      for (let j = i; j < n; j++) {
+      for (let j = i + 1; j < n; j++) {
         const upper = data[offset + i * stride + j];
         const lower = data[offset + j * stride + i];
-        if (Math.abs(upper - lower) <= slack) continue;
-        if (!Number.isFinite(upper)) throw badEntry(upper, `${this.name}[${i}][${j}]`);
-        if (!Number.isFinite(lower)) throw badEntry(lower, `${this.name}[${j}][${i}]`);
-        throw notSymmetric(this.name, i, j, upper, lower);
+        if (Math.abs(upper - lower) > tolerance * largest)
+          throw notSymmetric(this.name, i, j, upper, lower);
       }
     }
   }
 
-  #checkSparse(matrix: SparseMatrix): void {
+  #checkSparse(matrix: SparseMatrix, tolerance: number): void {
     const { rows: n, pointers, indices, values } = matrix;
     let largest = 0;
     // Chains the entries of each column, so that column i can be laid beside row i.
@@ -88,7 +95,6 @@ export class ExplicitOperator implements Operator {
     const rowOf = new Int32Array(values.length);
     let entry = 0;
     matrix.forEach((i, j, value) => {
-      if (!Number.isFinite(value)) throw badEntry(value, `${this.name}[${i}][${j}]`);
       largest = Math.max(largest, Math.abs(value));
       previous[entry] = lastInColumn[j];
       rowOf[entry] = i;
@@ -101,7 +107,7 @@ export class ExplicitOperator implements Operator {
       for (let k = lastInColumn[i]; k >= 0; k = previous[k]) column[rowOf[k]] += values[k];
       for (let k = pointers[i]; k < pointers[i + 1]; k++) {
         const j = indices[k];
-        if (Math.abs(row[j] - column[j]) > SYMMETRY_TOLERANCE * largest) {
+        if (Math.abs(row[j] - column[j]) > tolerance * largest) {
           throw notSymmetric(this.name, i, j, row[j], column[j]);
         }
         row[j] = column[j] = 0;

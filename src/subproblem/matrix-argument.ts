@@ -10,6 +10,9 @@ export type SymmetricInput = MatrixInput | ((v: Float64Array, out: Float64Array)
 export const NO_ASYNC_FORM =
   'It must be synchronous here; only minimizeAsync and leastSquaresAsync wait.';
 
+/** Asymmetry up to this, relative to the largest entry, counts as rounding. */
+const SYMMETRY_TOLERANCE = 1e-10;
+
 /** The argument A as an operator. An explicit one is checked entry by entry. */
 export function readSymmetric(A: SymmetricInput, space: Workspace, host: Host): Operator {
   if (typeof A === 'function') {
@@ -18,6 +21,7 @@ export function readSymmetric(A: SymmetricInput, space: Workspace, host: Host): 
   }
   const operator = new ExplicitOperator(space, 'A');
   operator.load(A);
-  operator.checkEntries();
+  operator.checkFinite();
+  operator.checkSymmetry(SYMMETRY_TOLERANCE);
   return operator;
 }

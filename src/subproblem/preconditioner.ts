@@ -30,6 +30,7 @@ export function diagonalSeed(diagonal: Float64Array): Seed {
     if (entry !== 0) smallest = Math.min(smallest, Math.abs(entry));
   }
   return {
+    diagonal,
     minEigenvalue,
     resolution: smallest < Infinity ? 0.01 * Math.max(smallest, -minEigenvalue) : 0,
     *solveShifted(shift, v, out): Task {

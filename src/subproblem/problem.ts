@@ -35,6 +35,8 @@ export interface Seed {
   readonly minEigenvalue: number;
   /** The size below which M says nothing about A's eigenvalues. */
   readonly resolution?: number;
+  /** M's entries, if it is diagonal. */
+  readonly diagonal?: Float64Array;
   /** out = (M + shift·I)⁻¹·v */
   solveShifted(shift: number, v: Float64Array, out: Float64Array): Task;
 }

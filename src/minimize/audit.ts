@@ -1,0 +1,49 @@
+import type { Task } from '../support/task.js';
+import { endings, type Ending } from './endings.js';
+import type { Objective, Point } from './objective.js';
+import type { RatioTest } from './ratio.js';
+import type { Setting } from './setting.js';
+import type { Yardstick } from './yardstick.js';
+
+/** The test step, relative to x. A gradient that misplaces the minimizer by less goes unnoticed. */
+const TEST_STEP = 1e-6;
+
+/**
+ * A wrong gradient can vanish where f still slopes. Two values of f either side of the answer
+ * show that: at a true minimizer, neither is lower by more than the gradient accounts for.
+ */
+export function* auditGradient(
+  { space, random, box }: Setting,
+  objective: Objective,
+  yardstick: Yardstick,
+  ratioTest: RatioTest,
+  [point, probe, spare]: readonly Point[],
+): Task<Ending | undefined> {
+  const { x } = point;
+  const move = probe.gradient;
+  let claimed = 0;
+  for (let i = 0; i < x.length; i++) {
+    const step = TEST_STEP * random.uniform() * (yardstick.sizeOf(i) || 1);
+    const fits =
+      !box ||
+      (box.clamp(i, x[i] + step) === x[i] + step && box.clamp(i, x[i] - step) === x[i] - step);
+    move[i] = fits ? step : 0;
+    if (fits) claimed += step * point.gradient[i];
+  }
+  function* change(factor: number): Task<number> {
+    space.axpby(1, x, factor, move, probe.x);
+    yield* objective.evaluate(probe);
+    return probe.f - point.f;
+  }
+  const [ahead, behind] = [yield* change(1), yield* change(-1)];
+  const slope = (ahead - behind) / 2;
+  const isOff = (): boolean =>
+    -Math.min(ahead, behind) > 2 * Math.abs(claimed) + 100 * ratioTest.noise(point);
+  if (!isOff() || !(Math.abs(ahead + behind) < Math.abs(slope))) return undefined;
+  yield* ratioTest.measureNoise(point, probe.x, spare, Math.abs(slope));
+  // A true slope halves with the step; the third derivative at an inflection does not.
+  const isLinear =
+    isOff() &&
+    Math.abs((yield* change(0.5)) - (yield* change(-0.5)) - slope) < 0.2 * Math.abs(slope);
+  return isLinear ? endings.contradicted(slope, claimed, objective.derivativeName!) : undefined;
+}

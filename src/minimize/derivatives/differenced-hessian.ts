@@ -1,0 +1,71 @@
+import { ExplicitOperator } from '../../linalg/operator.js';
+import type { Callback } from '../../support/host.js';
+import type { Task } from '../../support/task.js';
+import type { Point } from '../objective.js';
+import type { Setting } from '../setting.js';
+import { StoredCurvature } from './curvature.js';
+
+/** A matrix that has not finished the run in this many steps is no longer good enough. */
+const MAX_USES = 3;
+
+/** A small Hessian from n² + n values of f, kept while x moves less than its difference steps. */
+export class DifferencedHessian extends StoredCurvature {
+  readonly accuracy = 1e-6;
+  protected readonly matrix: ExplicitOperator;
+  #storedAt: Float64Array | undefined;
+  #uses = 0;
+
+  /** @param stencilSteps The steps that suit first derivatives to fourth order. */
+  constructor(
+    setting: Setting,
+    private readonly f: Callback,
+    private readonly stencilSteps: Float64Array,
+  ) {
+    super(setting);
+    this.matrix = new ExplicitOperator(setting.space, 'The Hessian');
+  }
+
+  *centerAt(point: Point): Task {
+    const steps = this.stencilSteps.map((step) => step / 4);
+    const near = this.#storedAt?.every((x, i) => Math.abs(x - point.x[i]) <= steps[i] / 16);
+    if (near && ++this.#uses < MAX_USES) return;
+    this.matrix.load(yield* this.#differences(point, steps));
+    this.#storedAt = point.x.slice();
+    this.#uses = 0;
+  }
+
+  *#differences(point: Point, steps: Float64Array): Task<Float64Array[]> {
+    const { box } = this.setting;
+    const { f } = this;
+    const center = point.x.map((x, i) => {
+      if (!box) return x;
+      steps[i] = Math.min(steps[i], (box.upper[i] - box.lower[i]) / 2);
+      return box.inset(i, x, steps[i]);
+    });
+    const base = center.every((x, i) => x === point.x[i]) ? point.f : yield* f.number(center);
+    const x = center.slice();
+    /** The second difference along steps in variables i and j together. */
+    function* bend(i: number, j: number): Task<number> {
+      let sum = 0;
+      for (const sign of [1, -1]) {
+        for (const k of [i, j]) x[k] = center[k] + sign * steps[k];
+        box?.project(x);
+        sum += (yield* f.number(x)) - base;
+      }
+      for (const k of [i, j]) x[k] = center[k];
+      return sum;
+    }
+    const bends: number[] = [];
+    const rows = Array.from(steps, () => new Float64Array(steps.length));
+    for (let i = 0; i < steps.length; i++) {
+      bends[i] = yield* bend(i, i);
+      for (let j = 0; j <= i; j++) {
+        const change = j === i ? bends[i] : ((yield* bend(i, j)) - bends[i] - bends[j]) / 2;
+        const entry = change / steps[i] / steps[j];
+        // A fixed variable, or a step beyond the domain, leaves the entry to the trust region.
+        rows[i][j] = rows[j][i] = Number.isFinite(entry) ? entry : 0;
+      }
+    }
+    return rows;
+  }
+}

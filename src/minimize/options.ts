@@ -1,0 +1,178 @@
+import { METHODS, type Method } from '../subproblem/methods.js';
+import type { Preconditioner } from '../subproblem/preconditioner.js';
+import type { Signal } from '../support/host.js';
+import {
+  aBoolean,
+  aBudget,
+  aFiniteNumber,
+  aFunction,
+  aLength,
+  aNonNegativeNumber,
+  anObject,
+  aPositiveNumber,
+  checkedLater,
+  checkOptions,
+  describe,
+  oneOf,
+  type Checks,
+} from '../support/options.js';
+import type { VectorInput } from '../support/vectors.js';
+import type { Bounds } from './box.js';
+
+/** How a run ended. */
+export type Status =
+  'converged' | 'max-iterations' | 'max-time' | 'stopped' | 'stalled' | 'unbounded' | 'non-finite';
+
+/** What `onIteration` sees after each trial step. */
+export interface IterationInfo {
+  /** Counts from 1. */
+  iteration: number;
+  /** A copy of the current point: the new one if the step was accepted. */
+  x: Float64Array;
+  /** A copy of the point that was tried. */
+  trial: Float64Array;
+  /** f at x. */
+  f: number;
+  /** The 2-norm of the (projected) gradient at x. */
+  gradientNorm: number;
+  /** The radius within which the step was chosen. */
+  radius: number;
+  /** The actual decrease over the predicted one. −Infinity if f was not finite. */
+  ratio: number;
+  /** Whether the run moved to the trial point. */
+  accepted: boolean;
+}
+
+/** What an earlier result hands to a related problem. */
+export interface WarmStart {
+  /** The radius at the end of the run. */
+  readonly radius: number;
+  /** The last subproblem's λ. */
+  readonly multiplier?: number;
+  /** Directions in which the next solution is likely to lie. */
+  readonly subspace?: readonly VectorInput[];
+}
+
+/** Which work one subproblem passes on to the next. */
+export interface Reuse {
+  /** After a rejected step, solve again in the same basis. Default true. */
+  afterRejection?: boolean;
+  /** Start each subproblem from the step before. Default false: it seldom repays its product. */
+  lastStep?: boolean;
+  /** Start the first subproblem from `warmStart.subspace`. Default true. */
+  subspace?: boolean;
+}
+
+/** The options that `minimize`, `leastSquares` and `curveFit` share. */
+export interface CommonOptions {
+  /** Stop when the 2-norm of the (projected) gradient is at most this. Left out, the test adapts to the scale of f and x. */
+  gradientTolerance?: number;
+  /** Look for negative curvature before reporting convergence, and follow it. Default true. */
+  secondOrder?: boolean;
+  /** The most trial steps. Default 5000, or 20 per variable if that is more. */
+  maxIterations?: number;
+  /** The most milliseconds, checked before every callback. */
+  maxTime?: number;
+  /** An `AbortSignal`. Aborting ends the run with the status `'stopped'`. */
+  signal?: Signal;
+  /** The first radius. Automatic when left out. */
+  initialRadius?: number;
+  /** The largest radius. Default Infinity. */
+  maxRadius?: number;
+  /** The typical size of each variable. The region becomes ‖step / scale‖ ≤ radius. */
+  scale?: number | VectorInput;
+  /** Limits on the variables. No callback is called outside them. */
+  bounds?: Bounds;
+  /** A `method` of `solveTRS`, or `'steihaug'`. Default `'auto'`. */
+  subproblem?: Method | 'steihaug';
+  /** A seed M ≈ the Hessian, or a function of x that gives one. */
+  preconditioner?:
+    Preconditioner | ((x: Float64Array) => Preconditioner | PromiseLike<Preconditioner>);
+  /** An earlier result, whose radius, multiplier and subspace carry over. */
+  warmStart?: WarmStart;
+  /** Switches the kinds of warm start on and off. */
+  reuse?: Reuse;
+  /** Called after each trial step. Returning `true` stops the run. */
+  onIteration?: (info: IterationInfo) => unknown;
+  /** Prints a live table of iterations. */
+  verbose?: boolean;
+  /** Seeds the random probes. */
+  seed?: number;
+}
+
+/** Options of `minimize` and `minimizeAsync`. */
+export interface MinimizeOptions extends CommonOptions {
+  /**
+   * The model when there is neither `hvp` nor `hessian`. Default `'differences'` of the gradient
+   * if there is a `grad`, and `'quasi-newton'` if not.
+   */
+  curvature?: 'differences' | 'quasi-newton';
+}
+
+/** The fields that every kind of run returns. */
+export interface CommonResult {
+  /** The best point found. */
+  x: Float64Array;
+  /** f at x. */
+  f: number;
+  /** The gradient at x. */
+  gradient: Float64Array;
+  /** Its 2-norm, without the variables that a bound holds. */
+  gradientNorm: number;
+  /** Whether `status` is `'converged'`. */
+  converged: boolean;
+  /** Why the run ended. */
+  status: Status;
+  /** The same in words, with the figure and its threshold. */
+  message: string;
+  /** Trial steps, accepted or not. */
+  iterations: number;
+  /** The radius at the end, for `warmStart`. */
+  radius: number;
+  /** The last subproblem's λ, for `warmStart`. */
+  multiplier: number;
+  /** The run's displacement, for `warmStart`. */
+  subspace: Float64Array[];
+}
+
+/** The result of `minimize` and `minimizeAsync`. */
+export interface MinimizeResult extends CommonResult {
+  /** Every call of each callback. `hessian` is present when that callback is. */
+  evaluations: { f: number; grad: number; hvp: number; hessian?: number };
+}
+
+const REUSE_CHECKS: Checks<Reuse> = {
+  afterRejection: aBoolean,
+  lastStep: aBoolean,
+  subspace: aBoolean,
+};
+
+export const COMMON_CHECKS: Checks<CommonOptions> = {
+  gradientTolerance: aNonNegativeNumber,
+  secondOrder: aBoolean,
+  maxIterations: aBudget,
+  maxTime: aNonNegativeNumber,
+  signal(value, name) {
+    if (typeof (value as Signal | null)?.aborted === 'boolean') return;
+    throw new TypeError(`${name} must be an AbortSignal, but it is ${describe(value)}.`);
+  },
+  initialRadius: aLength,
+  maxRadius: aPositiveNumber,
+  scale: checkedLater,
+  bounds: anObject,
+  subproblem: oneOf([...METHODS, 'steihaug']),
+  preconditioner: (value, name) => typeof value === 'function' || anObject(value, name),
+  warmStart(value, name) {
+    anObject(value, name);
+    aLength((value as WarmStart).radius, `${name} must be an earlier result: its radius`);
+  },
+  reuse: (value, name) => checkOptions(value, REUSE_CHECKS, name, `${name}.`),
+  onIteration: aFunction,
+  verbose: aBoolean,
+  seed: aFiniteNumber,
+};
+
+export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
+  ...COMMON_CHECKS,
+  curvature: oneOf(['differences', 'quasi-newton']),
+};

@@ -1,0 +1,43 @@
+import { isPromise, type Task } from '../support/task.js';
+import type { Ending } from './endings.js';
+import type { IterationInfo } from './options.js';
+import type { Setting } from './setting.js';
+
+const HEADINGS = ['iteration', 'f', '|gradient|', 'radius', 'ratio', 'products'];
+const WIDTHS = [9, 17, 11, 10, 10, 9];
+
+function printRow(cells: readonly string[], note = ''): void {
+  console.log(cells.map((cell, k) => cell.padStart(WIDTHS[k])).join(' ') + note);
+}
+
+/** Shows a run to the user: the `verbose` table, and `onIteration`. */
+export class Reporter {
+  constructor(private readonly setting: Setting) {}
+
+  start(f: number, gradientNorm: number): void {
+    if (!this.setting.options.verbose) return;
+    printRow(HEADINGS);
+    printRow(['0', f.toExponential(9), gradientNorm.toExponential(2)]);
+  }
+
+  /** True if the user asks to stop. The vectors in `info` are the run's own. */
+  *iteration(info: IterationInfo, products: number): Task<boolean> {
+    const { options, host } = this.setting;
+    const { verbose, onIteration } = options;
+    if (verbose) {
+      const ratio =
+        Math.abs(info.ratio) < 1000 ? info.ratio.toFixed(3) : info.ratio.toExponential(1);
+      const sizes = [info.gradientNorm, info.radius].map((size) => size.toExponential(2));
+      printRow(
+        [`${info.iteration}`, info.f.toExponential(9), ...sizes, ratio, `${products}`],
+        info.accepted ? '' : '  rejected',
+      );
+    }
+    const answer = onIteration?.({ ...info, x: info.x.slice(), trial: info.trial.slice() });
+    return (isPromise(answer) ? yield* host.wait(answer, 'onIteration') : answer) === true;
+  }
+
+  finish({ status, message }: Ending): void {
+    if (this.setting.options.verbose) console.log(`${status}: ${message}`);
+  }
+}

@@ -1,0 +1,56 @@
+import { diagonalSeed, readPreconditioner } from '../subproblem/preconditioner.js';
+import type { Seed } from '../subproblem/problem.js';
+import { Callback } from '../support/host.js';
+import type { Task } from '../support/task.js';
+import type { Setting } from './setting.js';
+
+/** The user's preconditioner at the current point, in the model's variables. */
+export class SeedSource {
+  static readonly VECTORS = 1;
+  readonly #callback: Callback | undefined;
+  readonly #work: Float64Array;
+  #seed!: Seed;
+
+  constructor(private readonly setting: Setting) {
+    const { space, host, options } = setting;
+    const { preconditioner } = options;
+    if (typeof preconditioner === 'function')
+      this.#callback = new Callback(host, 'preconditioner', preconditioner);
+    else this.#seed = readPreconditioner(preconditioner, space.n, host);
+    this.#work = space.vector();
+  }
+
+  *moveTo(x: Float64Array): Task {
+    const { space, host } = this.setting;
+    if (this.#callback)
+      this.#seed = readPreconditioner(yield* this.#callback.value(x), space.n, host);
+  }
+
+  seedFor(scale: Float64Array | undefined, face: Float64Array | undefined): Seed {
+    const seed = this.#seed;
+    const work = this.#work;
+    if (!scale && !face) return seed;
+    if (seed.diagonal) {
+      for (let i = 0; i < work.length; i++)
+        work[i] = seed.diagonal[i] * (scale ? scale[i] ** 2 : 1);
+      return diagonalSeed(work);
+    }
+    // S·M·S + shift·I has no cheap solve. S·(M + shift/s²·I)·S, with a mean s, is near it.
+    const squared = scale
+      ? Math.exp((2 * scale.reduce((sum, s) => sum + Math.log(s), 0)) / scale.length)
+      : 1;
+    const adapt = (v: Float64Array, out: Float64Array): void => {
+      for (let i = 0; i < v.length; i++)
+        out[i] = (v[i] * (face ? face[i] : 1)) / (scale ? scale[i] : 1);
+    };
+    return {
+      minEigenvalue: seed.minEigenvalue * squared,
+      resolution: seed.resolution && seed.resolution * squared,
+      *solveShifted(shift, v, out): Task {
+        adapt(v, work);
+        yield* seed.solveShifted(shift / squared, work, out);
+        adapt(out, out);
+      },
+    };
+  }
+}

@@ -1,0 +1,123 @@
+import type { Task } from '../support/task.js';
+import { endings, type Ending } from './endings.js';
+import type { Model } from './model.js';
+import type { Objective, Point } from './objective.js';
+import type { Setting } from './setting.js';
+import type { Yardstick } from './yardstick.js';
+
+const EPS = Number.EPSILON;
+
+/** The relative error in x at which a run has converged. */
+const X_TOLERANCE = 1e-11;
+
+/** The same at a singular minimizer, where each digit costs several steps. */
+const FLAT_TOLERANCE = 1e-7;
+
+/** A step this small, relative to x, changes nothing but the last bit. */
+export const NEGLIGIBLE = 2 * EPS;
+
+/** A step as the tests see it. */
+export interface MeasuredStep {
+  /** The step in the user's units. */
+  readonly move: Float64Array;
+  /** Its size by the yardstick. */
+  readonly size: number;
+  readonly decrease: number;
+}
+
+/**
+ * The adaptive stopping tests. They look at Newton steps relative to x, not at the gradient, so
+ * neither the units of f, nor a constant in it, nor the steepness of the start can fool them.
+ */
+export class Termination {
+  /** Iterations in a row, lost in rounding, that did not lower the gradient. */
+  idle = 0;
+  #lowestGradient = Infinity;
+  #lastSize = Infinity;
+  #tinyFailures = 0;
+  #firstValue = NaN;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly objective: Objective,
+    private readonly model: Model,
+    private readonly yardstick: Yardstick,
+  ) {}
+
+  restart(point: Point): void {
+    if (Number.isNaN(this.#firstValue)) this.#firstValue = point.f;
+    this.idle = 0;
+    this.#lowestGradient = Infinity;
+  }
+
+  /** How far f has fallen since the start. */
+  fallTo(point: Point): number {
+    return this.#firstValue - point.f;
+  }
+
+  /** Whether rough derivatives may be what holds the run back: tiny steps fail, or it runs long. */
+  isStruggling(iterations: number): boolean {
+    const long = iterations % (40 + 10 * this.setting.space.n) === 0;
+    if (!long && this.#tinyFailures < 3) return false;
+    this.#tinyFailures = 0;
+    return true;
+  }
+
+  /** Whether taking this Newton step would finish the run. */
+  finalStep({ move, size, decrease }: MeasuredStep, point: Point): Ending | undefined {
+    const { yardstick } = this;
+    if (size <= NEGLIGIBLE) return endings.smallStep(size, X_TOLERANCE);
+    // Far from the origin, a step can be small beside x and still be large beside f's features.
+    const share = this.setting.space.maxAbs(move) / yardstick.longestStep;
+    if (size > 1e-3 || !(share <= 1e-4)) return undefined;
+    const rate = size / this.#lastSize;
+    const contraction = Math.min(Math.max(rate, 1e-3), 1);
+    const tolerance = Math.max(X_TOLERANCE, this.objective.attainableAccuracy?.() ?? 0);
+    const close = size * contraction <= tolerance && share * contraction <= 1e3 * tolerance;
+    if (close && (!yardstick.isAtOrigin || rate < 0.1))
+      return endings.smallStep(size * contraction, tolerance);
+    // A fit with residuals left converges linearly too, but to a point that is well defined.
+    const singular = rate > 0.2 && !(this.objective.unitFree && decrease < 0.1 * point.f);
+    if (!singular || decrease > 1e-20 * this.fallTo(point)) return undefined;
+    const coarse = yardstick.measure(move, 1e3);
+    return coarse <= FLAT_TOLERANCE ? endings.smallStep(coarse, FLAT_TOLERANCE) : undefined;
+  }
+
+  /** @param inRounding Whether f could not judge the step, or the step was tiny and failed. */
+  record(size: number, accepted: boolean, inRounding: boolean, gradientNorm: number): void {
+    if (accepted) this.#lastSize = size;
+    else if (inRounding) this.#tinyFailures++;
+    const improved = gradientNorm < 0.9 * this.#lowestGradient;
+    if (improved || (accepted && !inRounding)) {
+      this.idle = 0;
+      this.#lowestGradient = gradientNorm;
+    } else if (inRounding) this.idle++;
+  }
+
+  /**
+   * Whether the gradient is no larger than rounding x, or the error of differences, would make
+   * it. The test is made in the plain norm and again with each entry weighted by its variable.
+   */
+  *isAtRoundingFloor(point: Point, probe: Float64Array, image: Float64Array): Task<boolean> {
+    const { objective, model, yardstick } = this;
+    const { random } = this.setting;
+    const { free } = model;
+    const error = objective.gradientError;
+    const isFree = (i: number): boolean => !free || free[i] === 1;
+    for (let i = 0; i < probe.length; i++)
+      probe[i] = isFree(i)
+        ? (1.5 + random.uniform() / 2) * Math.sign(random.uniform()) * yardstick.sizeOf(i)
+        : 0;
+    yield* objective.multiply(probe, image);
+    const holds = (weight: (i: number) => number): boolean => {
+      let [gradient, noise] = [0, 0];
+      for (let i = 0; i < probe.length; i++) {
+        if (!isFree(i)) continue;
+        gradient += weight(i) * Math.abs(point.gradient[i]);
+        noise += weight(i) * (200 * EPS * Math.abs(image[i]) + (error ? 3 * error[i] : 0));
+      }
+      return gradient <= noise;
+    };
+    return holds((i) => (model.scale ? model.scale[i] : 1)) && holds((i) => yardstick.sizeOf(i));
+  }
+}
