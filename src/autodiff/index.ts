@@ -1,0 +1,11 @@
+export { autodiff, type Differentiated } from './autodiff.js';
+export { defineOperation, type BinaryDefinition, type UnaryDefinition } from './custom.js';
+export * from './elementwise.js';
+export { math } from './math.js';
+export * from './operations.js';
+export {
+  autodiffResiduals,
+  type DifferentiatedResiduals,
+  type JacobianProducts,
+} from './residuals.js';
+export type { Operand, Traced } from './traced.js';

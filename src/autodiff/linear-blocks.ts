@@ -1,0 +1,127 @@
+import type { SparseMatrix } from '../linalg/matrix.js';
+import type { Block } from './block.js';
+import type { Heap } from './heap.js';
+
+/** A linear map from the variables that start at `from` to those that start at `to`. */
+export abstract class LinearBlock implements Block {
+  from = 0;
+  to = 0;
+
+  constructor(
+    protected readonly heap: Heap,
+    /** The length of its result. */
+    readonly length: number,
+  ) {}
+
+  /** Writes the map of the numbers at `input` to `output`. Values and tangents both go through it. */
+  abstract apply(input: number, output: number): void;
+  protected abstract addTransposed(output: number, input: number): void;
+
+  forward(plane: number): void {
+    this.apply(plane + this.from, plane + this.to);
+  }
+
+  backward(plane: number): void {
+    this.addTransposed(plane + this.to, plane + this.from);
+  }
+
+  markTangents(_needed: Uint8Array): void {}
+}
+
+/** Every `stride`th element. */
+export class StridedBlock extends LinearBlock {
+  constructor(
+    heap: Heap,
+    length: number,
+    private readonly first: number,
+    private readonly stride: number,
+  ) {
+    super(heap, length);
+  }
+
+  apply(input: number, output: number): void {
+    const { length, stride } = this;
+    const { data } = this.heap;
+    const start = input + this.first;
+    if (stride === 1) data.copyWithin(output, start, start + length);
+    else for (let i = 0; i < length; i++) data[output + i] = data[start + i * stride];
+  }
+
+  protected addTransposed(output: number, input: number): void {
+    const { length, stride } = this;
+    const { data, kernels } = this.heap.arena;
+    const start = input + this.first;
+    if (stride === 1) kernels.axpy(1, output, start, length);
+    else for (let i = 0; i < length; i++) data[start + i * stride] += data[output + i];
+  }
+}
+
+/** Elements by index. */
+export class GatherBlock extends LinearBlock {
+  constructor(
+    heap: Heap,
+    protected readonly indices: Int32Array,
+  ) {
+    super(heap, indices.length);
+  }
+
+  apply(input: number, output: number): void {
+    const { indices } = this;
+    const { data } = this.heap;
+    for (let i = 0; i < indices.length; i++) data[output + i] = data[input + indices[i]];
+  }
+
+  protected addTransposed(output: number, input: number): void {
+    const { indices } = this;
+    const { data } = this.heap;
+    for (let i = 0; i < indices.length; i++) data[input + indices[i]] += data[output + i];
+  }
+}
+
+/** Scalars from anywhere on the tape, side by side. The indices are their variables. */
+export class StackBlock extends GatherBlock {
+  override markTangents(needed: Uint8Array): void {
+    for (const variable of this.indices) needed[variable] = 1;
+  }
+}
+
+/** A constant matrix that lies in the heap, row by row. */
+export class DenseBlock extends LinearBlock {
+  constructor(
+    heap: Heap,
+    rows: number,
+    private readonly columns: number,
+    private readonly at: number,
+  ) {
+    super(heap, rows);
+  }
+
+  apply(input: number, output: number): void {
+    const { columns } = this;
+    this.heap.arena.kernels.dotRows(this.at, this.length, columns, columns, input, output);
+  }
+
+  protected addTransposed(output: number, input: number): void {
+    const { columns } = this;
+    this.heap.arena.kernels.addRows(this.at, this.length, columns, columns, output, 1, input);
+  }
+}
+
+export class SparseBlock extends LinearBlock {
+  constructor(
+    heap: Heap,
+    private readonly matrix: SparseMatrix,
+  ) {
+    super(heap, matrix.rows);
+  }
+
+  apply(input: number, output: number): void {
+    const { heap, matrix } = this;
+    matrix.multiply(heap.view(input, matrix.columns), heap.view(output, matrix.rows));
+  }
+
+  protected addTransposed(output: number, input: number): void {
+    const { heap, matrix } = this;
+    matrix.addTransposed(heap.view(output, matrix.rows), heap.view(input, matrix.columns));
+  }
+}

@@ -1,0 +1,174 @@
+import { nearestName } from '../support/options.js';
+
+/** A function that a formula may call, with the least and the most operands that it takes. */
+export type Signature = readonly [
+  call: (...operands: never[]) => unknown,
+  least: number,
+  most: number,
+];
+
+/** A formula in postfix order, so that running it needs no recursion. */
+export type Instruction =
+  | { readonly kind: 'number'; readonly value: number }
+  | { readonly kind: 'hole'; readonly index: number }
+  | { readonly kind: 'call'; readonly call: Signature[0]; readonly count: number }
+  | { readonly kind: 'callHole'; readonly index: number; readonly count: number };
+
+const MAX_DEPTH = 200;
+
+/** How an interpolation shows in the source, and so in messages. */
+const HOLE = '${…}';
+const TOKEN =
+  /\s*(\$\{…\}|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|(?:Math\.)?[a-z_]\w*|\*\*|[<>=]=|\S|$)/iuy;
+
+const CONSTANTS = new Map([
+  ['pi', Math.PI],
+  ['PI', Math.PI],
+  ['e', Math.E],
+  ['E', Math.E],
+]);
+
+/** Each infix operator's function and precedence. A sign binds between products and powers. */
+const INFIX = new Map<string, readonly [string, number]>([
+  ['<', ['lt', 1]],
+  ['<=', ['le', 1]],
+  ['>', ['gt', 1]],
+  ['>=', ['ge', 1]],
+  ['==', ['eq', 1]],
+  ['+', ['add', 2]],
+  ['-', ['sub', 2]],
+  ['*', ['mul', 3]],
+  ['/', ['div', 3]],
+  ['^', ['pow', 4]],
+  ['**', ['pow', 4]],
+]);
+const POWER = 4;
+
+/** A precedence-climbing parser for the `math` tag. */
+class Parser {
+  readonly code: Instruction[] = [];
+  readonly #source: string;
+  #token = '';
+  #start = 0;
+  #holes = 0;
+
+  constructor(
+    strings: readonly string[],
+    private readonly functions: ReadonlyMap<string, Signature>,
+  ) {
+    this.#source = strings.join(HOLE);
+    this.#advance();
+    this.#expression(0, 0);
+    if (this.#token !== '') this.#expected('an operator');
+  }
+
+  #advance(): void {
+    TOKEN.lastIndex = this.#start + this.#token.length;
+    this.#token = TOKEN.exec(this.#source)![1];
+    this.#start = TOKEN.lastIndex - this.#token.length;
+  }
+
+  #fail(problem: string, position: number = this.#start): never {
+    const lines = this.#source.slice(0, position).split('\n');
+    const before = lines[lines.length - 1];
+    const shown = before.slice(-60);
+    const line = shown + this.#source.slice(position, position + 40).split('\n')[0];
+    const place = `${lines.length > 1 ? `line ${lines.length}, ` : ''}column ${before.length + 1}`;
+    throw new SyntaxError(`math: ${problem} at ${place}.\n${line}\n${' '.repeat(shown.length)}^`);
+  }
+
+  #expected(wanted: string): never {
+    this.#fail(`expected ${wanted} but found ${this.#token ? `"${this.#token}"` : 'the end'}`);
+  }
+
+  #accept(token: string): boolean {
+    if (this.#token !== token) return false;
+    this.#advance();
+    return true;
+  }
+
+  #emit(name: string, count: number): void {
+    this.code.push({ kind: 'call', call: this.functions.get(name)![0], count });
+  }
+
+  /** Reads operands joined by operators of at least the given precedence. */
+  #expression(least: number, depth: number): void {
+    if (depth > MAX_DEPTH)
+      this.#fail(`the formula is nested more than ${MAX_DEPTH} deep; split it`);
+    this.#operand(depth);
+    for (
+      let infix = INFIX.get(this.#token);
+      infix && infix[1] >= least;
+      infix = INFIX.get(this.#token)
+    ) {
+      const [name, precedence] = infix;
+      this.#advance();
+      // Powers group from the right, and all else from the left.
+      this.#expression(precedence === POWER ? POWER : precedence + 1, depth + 1);
+      this.#emit(name, 2);
+    }
+  }
+
+  #operand(depth: number): void {
+    const [token, position] = [this.#token, this.#start];
+    if (!/^([-+(\w]|\.\d|\$\{)/.test(token)) this.#expected('a value');
+    this.#advance();
+    if (token === '-' || token === '+') {
+      this.#expression(POWER, depth + 1);
+      if (token === '-') this.#emit('neg', 1);
+    } else if (token === '(') {
+      this.#expression(0, depth + 1);
+      if (!this.#accept(')')) this.#expected('")"');
+    } else if (token === HOLE) {
+      const index = this.#holes++;
+      this.code.push(
+        this.#accept('(')
+          ? { kind: 'callHole', index, count: this.#operands(depth) }
+          : { kind: 'hole', index },
+      );
+    } else if (/^[\d.]/.test(token)) this.code.push({ kind: 'number', value: Number(token) });
+    else this.#named(token.replace('Math.', ''), position, depth);
+  }
+
+  #named(name: string, position: number, depth: number): void {
+    if (!this.#accept('(')) {
+      const value = CONSTANTS.get(name);
+      if (value === undefined)
+        this.#fail(`unknown name "${name}" (write \${${name}} for a variable)`, position);
+      this.code.push({ kind: 'number', value });
+      return;
+    }
+    const signature = this.functions.get(name);
+    if (!signature)
+      this.#fail(
+        `unknown function "${name}" (did you mean "${nearestName(name, [...this.functions.keys()])}"?)`,
+        position,
+      );
+    const [, least, most] = signature;
+    const count = this.#operands(depth);
+    if (count < least || count > most) {
+      this.#fail(
+        `${name} takes ${least === most ? least : count < least ? `at least ${least}` : `at most ${most}`} operands but has ${count}`,
+        position,
+      );
+    }
+    this.#emit(name, count);
+  }
+
+  #operands(depth: number): number {
+    let count = 0;
+    do {
+      this.#expression(0, depth + 1);
+      count++;
+    } while (this.#accept(','));
+    if (!this.#accept(')')) this.#expected('"," or ")"');
+    return count;
+  }
+}
+
+export function parse(
+  strings: readonly string[],
+  functions: ReadonlyMap<string, Signature>,
+): Instruction[] {
+  return new Parser(strings, functions).code;
+}

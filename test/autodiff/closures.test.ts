@@ -1,0 +1,142 @@
+import { minimize, solveTRS } from 'trust-region';
+import { autodiff, autodiffResiduals, defineOperation, math, sum } from 'trust-region/autodiff';
+import { expect, test } from 'vitest';
+import { range } from '../helpers/algebra';
+import { expectAt } from '../helpers/objectives';
+
+const valueOf = (closure, x = [3]) => autodiff(closure).f(x);
+const formula = (source) => () => math(Object.assign([source], { raw: [source] }));
+
+test('minimize takes the result as it is', () => {
+  expectAt(
+    minimize(
+      autodiff(([x, y]) => math`(1 - ${x})^2 + 100 * (${y} - ${x}^2)^2`),
+      [-1.2, 1],
+    ),
+    [1, 1],
+  );
+});
+
+test('branches on .value follow the point', () => {
+  const { grad } = autodiff(([x]) => (x.value > 0 ? x.pow(3) : x.neg()));
+  expect([grad([2])[0], grad([-2])[0]]).toEqual([12, -1]);
+});
+
+test('one point costs one call of the closure, however many products follow', () => {
+  let calls = 0;
+  const { f, grad, hvp } = autodiff((x) => (calls++, sum(x.pow(4))));
+  const x = Float64Array.of(1, 2);
+  f(x);
+  grad(x);
+  range(5, () => hvp(x, [1, 1]));
+  expect(calls).toBe(1);
+  x[1] = 3;
+  expect(hvp(x, [1, 1])).toEqual(Float64Array.of(12, 108));
+});
+
+test('captured data that has changed is read afresh', () => {
+  const target = [1, 2];
+  let weight = 1;
+  const problem = autodiff((x) => sum(x.sub(target).square()).mul(weight));
+  const first = minimize(problem, [0, 0]);
+  target[1] = 5;
+  expect(problem.grad(first.x)[1]).toBeCloseTo(-6, 12);
+  expectAt(minimize(problem, first.x), [1, 5]);
+  problem.hvp([0, 0], [1, 0]);
+  weight = 10;
+  expect(solveTRS((v) => problem.hvp([0, 0], v), [2, 0]).x[0]).toBeCloseTo(-0.1, 12);
+});
+
+test('an array reused inside the closure keeps the values it had at each use', () => {
+  const scratch = [0];
+  const { grad } = autodiff((x) =>
+    sum(range(3, (k) => x.mul(scratch.fill(k + 1))).reduce((a, b) => a.add(b))),
+  );
+  expect(grad([1])[0]).toBe(6);
+});
+
+test('a tape of a million scalar operations overflows no stack', () => {
+  const { f, grad, hvp } = autodiff(([x]) => {
+    let total = x.square();
+    for (let i = 0; i < 1e6; i++) total = total.add(x);
+    return total;
+  });
+  expect([f([2]), grad([2])[0], hvp([2], [1])[0]]).toEqual([2_000_004, 1_000_004, 2]);
+});
+
+test('a closure may run another, and survives its own exception', () => {
+  const inner = autodiff(([y]) => y.sub(4).square());
+  const outer = autodiff(([x]) => {
+    if (x.value < 0) throw new Error('negative');
+    return x.square().mul(minimize(inner, [0]).x[0]);
+  });
+  expect(() => outer.f([-1])).toThrow('negative');
+  expect(outer.grad([1])[0]).toBeCloseTo(8, 12);
+});
+
+test('residuals may be a list of scalars, vectors and constants', () => {
+  const residuals = autodiffResiduals((x) => [x.at(0).mul(x.at(1)), 5, x]);
+  expect(residuals([2, 3])).toEqual(Float64Array.of(6, 5, 2, 3));
+  expect(residuals.jacobian([2, 3]).to2DArray()).toEqual([
+    [3, 2],
+    [0, 0],
+    [1, 0],
+    [0, 1],
+  ]);
+});
+
+test.each([
+  ['-3^2', -9],
+  ['2^3^2', 512],
+  ['2**-1 * 4', 2],
+  ['8 / 4 / 2 - 1 - 1', -1],
+  ['2 * -3 + +1.5e1 + .5', 9.5],
+  ['max(1, 7, 3) + Math.cos(pi) + ln(e)', 7],
+  ['where(1 + 1 >= 3, 5, 6)', 6],
+  [range(5000, () => '1').join(' + '), 5000],
+])('math evaluates %#', (source, expected) => {
+  expect(valueOf(formula(source))).toBe(expected);
+});
+
+test.each([
+  ['1 + * 2', /expected a value but found "\*" at column 5.\n1 \+ \* 2\n {4}\^/],
+  ['(1 + 2', /expected "\)" but found the end at column 7/],
+  ['2 3', /expected an operator.*column 3/],
+  ['1 +\n  y', /unknown name "y".*line 2, column 3/],
+  ['sine(1)', /did you mean "sin"/],
+  ['atan2(1)', /atan2 takes 2 operands but has 1/],
+  ['('.repeat(1e5), /nested more than 200 deep/],
+  ['-'.repeat(1e5), /nested more than 200 deep/],
+])('math refuses formula %#', (source, message) => {
+  expect(() => valueOf(formula(source))).toThrow(SyntaxError);
+  expect(() => valueOf(formula(source))).toThrow(message);
+});
+
+test.each([
+  [([x]) => x * 2, /Write x.mul\(2\) or math/],
+  [([x]) => Math.sin(x), /Math functions cannot take a traced value/],
+  [(x) => x[0], /Write x.at\(0\)/],
+  [(x) => sum(x.add([1, 2, 3])), /operands of add have different lengths, 2 and 3/],
+  [(x) => x.at(2), /index 2 is outside/],
+  [(x) => sum(x.gather([0, 2])), /Index 1 of gather/],
+  [(x) => sum(x.mul(undefined)), /operand of mul.*undefined/],
+  [(x) => x, /vector of length 2. Wrap it in sum/],
+  [() => undefined, /must return a traced scalar/],
+])('names a wrong closure: %#', (closure, message) => {
+  expect(() => valueOf(closure, [1, 2])).toThrow(message);
+});
+
+test('a traced value cannot outlive its call', () => {
+  let kept;
+  const { f } = autodiff(([x]) => (kept ??= x).add(x));
+  f([1]);
+  expect(() => f([2])).toThrow(/outside the call that made it/);
+});
+
+test('a defined operation without a second derivative has a gradient but no product', () => {
+  const cube = defineOperation({ value: (x) => x ** 3, derivative: (x) => 3 * x * x });
+  const { grad, hvp } = autodiff(([x]) => cube(x));
+  expect(grad([2])[0]).toBe(12);
+  for (let twice = 0; twice < 2; twice++)
+    expect(() => hvp([2], [1])).toThrow(/needs the secondDerivative/);
+});
