@@ -10,6 +10,7 @@ const layers = {
   subproblem: ['support', 'linalg'],
   minimize: ['support', 'linalg', 'subproblem'],
   'least-squares': ['support', 'linalg', 'subproblem', 'minimize'],
+  check: ['support', 'linalg', 'minimize', 'least-squares'],
   autodiff: ['support', 'linalg'],
 };
 

@@ -1,2 +1,53 @@
+export { minimize, minimizeAsync } from './minimize/minimize.js';
+export { leastSquares, leastSquaresAsync } from './least-squares/least-squares.js';
+export { curveFit } from './least-squares/curve-fit.js';
 export { solveBTRS, solveTRS } from './subproblem/solve.js';
 export { sketchPreconditioner } from './subproblem/sketch.js';
+export { checkDerivatives } from './check/check-derivatives.js';
+
+export type {
+  DerivativeCheck,
+  DerivativeCheckOptions,
+  ResidualsWithJacobian,
+} from './check/check-derivatives.js';
+export type { DerivativeFinding } from './check/inspector.js';
+export type { CurveFitOptions, CurveFitResult } from './least-squares/curve-fit.js';
+export type { LossName } from './least-squares/loss.js';
+export type {
+  JacobianFunction,
+  JacobianOperator,
+  LeastSquaresOptions,
+  LeastSquaresResult,
+  ResidualFunction,
+} from './least-squares/options.js';
+export type { CompressedRows, MatrixInput } from './linalg/matrix.js';
+export type { Bounds } from './minimize/box.js';
+export type {
+  Differentiable,
+  GradientFunction,
+  ObjectiveFunction,
+  ProductFunction,
+} from './minimize/callbacks.js';
+export type {
+  IterationInfo,
+  MinimizeOptions,
+  MinimizeResult,
+  Reuse,
+  Status,
+  WarmStart,
+} from './minimize/options.js';
+export type { SymmetricInput } from './subproblem/matrix-argument.js';
+export type { Method } from './subproblem/methods.js';
+export type {
+  SubproblemIteration,
+  SubproblemOptions,
+  SubproblemResult,
+  SubproblemStatus,
+} from './subproblem/options.js';
+export type {
+  DiagonalPreconditioner,
+  Preconditioner,
+  ShiftedPreconditioner,
+} from './subproblem/preconditioner.js';
+export type { Sketch, SketchOptions } from './subproblem/sketch.js';
+export type { VectorInput } from './support/vectors.js';

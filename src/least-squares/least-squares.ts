@@ -1,0 +1,89 @@
+import type { Point } from '../minimize/objective.js';
+import { runJob } from '../minimize/run.js';
+import { aFunction, checkOptions } from '../support/options.js';
+import { runAsync, runSync, type Task } from '../support/task.js';
+import type { VectorInput } from '../support/vectors.js';
+import { GaussNewton } from './gauss-newton.js';
+import {
+  LEAST_SQUARES_CHECKS,
+  type LeastSquaresOptions,
+  type LeastSquaresResult,
+  type ResidualFunction,
+} from './options.js';
+
+/** A fit whose options are checked. */
+export interface Fit<Result> {
+  readonly residuals: ResidualFunction<boolean>;
+  readonly start: unknown;
+  readonly startName: string;
+  readonly options: LeastSquaresOptions<boolean>;
+  readonly promiseAdvice: string | undefined;
+  /** Adds to the result, while the Jacobian can still be had. */
+  finish(result: LeastSquaresResult, objective: GaussNewton, point: Point): Task<Result>;
+}
+
+export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Result>): Task<Result> {
+  return runJob({
+    ...job,
+    options,
+    vectors: GaussNewton.VECTORS,
+    createObjective: (setting) => new GaussNewton(setting, residuals, options),
+    finish(result, objective, point) {
+      const own = {
+        cost: result.f,
+        residuals: objective.residuals.at(point).slice(),
+        evaluations: objective.evaluations,
+      };
+      return finish(Object.assign(result, own), objective, point);
+    },
+  });
+}
+
+function plainFit(
+  residuals: ResidualFunction<boolean>,
+  x0: VectorInput,
+  given: LeastSquaresOptions<boolean>,
+  promiseAdvice: string | undefined,
+): Task<LeastSquaresResult> {
+  aFunction(residuals, 'residuals');
+  checkOptions(given, LEAST_SQUARES_CHECKS, 'leastSquares');
+  const options = { ...given, jacobian: given.jacobian ?? residuals.linearize };
+  return runFit({
+    residuals,
+    start: x0,
+    startName: 'x0',
+    options,
+    promiseAdvice,
+    *finish(result) {
+      return result;
+    },
+  });
+}
+
+/**
+ * Minimizes ½Σρ(rᵢ(x)²) by a trust-region Gauss-Newton method with automatic scaling.
+ *
+ * @example
+ * const { x } = leastSquares(([a, b]) => [10 * (b - a * a), 1 - a], [-1.2, 1]);
+ */
+export function leastSquares(
+  residuals: ResidualFunction,
+  x0: VectorInput,
+  options: LeastSquaresOptions = {},
+): LeastSquaresResult {
+  return runSync(
+    plainFit(residuals, x0, options, 'Call leastSquaresAsync for callbacks that return promises.'),
+  );
+}
+
+/**
+ * `leastSquares` for callbacks that may return promises. It gives the same bits, and lets the
+ * event loop turn every few milliseconds.
+ */
+export async function leastSquaresAsync(
+  residuals: ResidualFunction<true>,
+  x0: VectorInput,
+  options: LeastSquaresOptions<true> = {},
+): Promise<LeastSquaresResult> {
+  return runAsync(plainFit(residuals, x0, options, undefined));
+}

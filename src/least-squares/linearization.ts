@@ -1,0 +1,102 @@
+import { strideOf } from '../linalg/workspace.js';
+import { Differencer } from '../minimize/derivatives/differencer.js';
+import type { Point } from '../minimize/objective.js';
+import type { Setting } from '../minimize/setting.js';
+import type { Callback } from '../support/host.js';
+import type { Task } from '../support/task.js';
+import { DifferencedJacobian } from './differenced-jacobian.js';
+import { Factorization } from './factorization.js';
+import { JacobianReader } from './jacobian-reader.js';
+import { DenseJacobian, type Jacobian } from './jacobian.js';
+import type { Residuals } from './residuals.js';
+
+/** A sparse or operator Jacobian with no more columns than this is cheaper written out and factorized. */
+const DENSIFY_UP_TO = 32;
+
+/** Beyond this rank, a factorization costs more than iterating on the dense J. */
+const FACTORIZE_UP_TO = 1000;
+
+/** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
+export class Linearization {
+  /** Present if there is no `jacobian` callback. */
+  differences: DifferencedJacobian | undefined;
+  /** The size of the terms that cancel in the residuals: what their rounding is relative to. */
+  magnitude = 0;
+  readonly #m: number;
+  readonly #reader: JacobianReader;
+  #dense: DenseJacobian | undefined;
+  #factors:
+    { factorization: Factorization; weights: Float64Array; residuals: Float64Array } | undefined;
+  #jacobian!: Jacobian;
+  #point: Point | undefined;
+
+  constructor(
+    private readonly setting: Setting,
+    private readonly residuals: Residuals,
+    private readonly callback: Callback | undefined,
+  ) {
+    this.#m = residuals.space.n;
+    this.#reader = new JacobianReader(setting, this.#m, () => this.#denseStorage());
+    if (!callback)
+      this.differences = new DifferencedJacobian(setting, this.#denseStorage(), (x, out) =>
+        residuals.evaluateInto(x, out),
+      );
+  }
+
+  #denseStorage(): DenseJacobian {
+    const [m, { space }] = [this.#m, this.setting];
+    const extra = Factorization.footprint(m, space.n) + Differencer.footprint(m) + 3 * strideOf(m);
+    return (this.#dense ??= new DenseJacobian(space, m, space.n, extra));
+  }
+
+  /** Call when a point is given a new x. */
+  forget(point: Point): void {
+    if (this.#point === point) this.#point = undefined;
+  }
+
+  *at(point: Point): Task<Jacobian> {
+    if (this.#point === point) return this.#jacobian;
+    const { differences, residuals, setting } = this;
+    this.#point = undefined;
+    if (differences) {
+      const values = residuals.at(point);
+      yield* differences.compute(
+        point.x,
+        values,
+        Math.max(this.magnitude, residuals.space.norm(values)),
+      );
+      this.#jacobian = this.#denseStorage();
+    } else {
+      // A copy, because an operator may keep x for its products.
+      this.#jacobian = this.#reader.read(yield* this.callback!.value(point.x.slice()));
+      const { subproblem = 'auto' } = setting.options;
+      const small =
+        subproblem === 'dense' || (subproblem === 'auto' && setting.space.n <= DENSIFY_UP_TO);
+      if (small) this.#jacobian = yield* this.#reader.densify(this.#jacobian);
+    }
+    this.#point = point;
+    return this.#jacobian;
+  }
+
+  isWorthFactorizing(jacobian: Jacobian): boolean {
+    return jacobian === this.#dense && Math.min(this.#m, this.setting.space.n) <= FACTORIZE_UP_TO;
+  }
+
+  /** Factorizes diag(weights)·J. The residuals are already weighted. */
+  *factorize(
+    jacobian: Jacobian,
+    weights: Float64Array | undefined,
+    residuals: Float64Array,
+  ): Task<Factorization> {
+    const { space, columns } = yield* this.#reader.densify(jacobian);
+    const own = (this.#factors ??= {
+      factorization: new Factorization(space, this.#m, columns.count),
+      weights: space.vector(),
+      residuals: space.vector(),
+    });
+    if (weights) own.weights.set(weights);
+    own.residuals.set(residuals);
+    own.factorization.factorize(columns, weights && own.weights, own.residuals);
+    return own.factorization;
+  }
+}
