@@ -32,6 +32,7 @@ export default defineConfig(
     files: ['src/**/*.ts', 'problems/**/*.ts'],
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       // A step that needs no callback still returns a Task when its interface does.
       'require-yield': 'off',
     },

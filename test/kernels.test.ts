@@ -32,6 +32,16 @@ test('long vectors run on WebAssembly', () => {
   );
 });
 
+test('both sides multiply by the normal matrix of compressed rows', () => {
+  for (const { data, buffer, kernels } of [simd, plain]) {
+    // M = [[2, 0, 3], [0, 0, 0], [0, 5, 0]]
+    new Int32Array(buffer).set([0, 2, 2, 3, 0, 2, 1]);
+    data.set([2, 3, 5, 1, 2, 3, 0, 0, 1], 4);
+    kernels.addNormalProduct(0, 2, 4, 3, 7, 10);
+    expect(Array.from(data.subarray(10, 13))).toEqual([22, 50, 34]);
+  }
+});
+
 test.each(Object.keys(CALLS))('the SIMD and the plain %s agree, and write nothing else', (name) => {
   forAll(fc.tuple(fc.nat(70), fc.nat(11), fc.nat()), 100, ([n, count, seed]) => {
     const contents = range(1200, generator(seed).normal);

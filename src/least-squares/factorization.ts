@@ -1,11 +1,12 @@
 import { Triangularizer } from '../linalg/qr.js';
 import { Rows } from '../linalg/rows.js';
 import { orthogonalizeRows } from '../linalg/svd.js';
-import { clear, offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
+import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 import type { FaceProblem } from '../minimize/objective.js';
 import type { Goal, Solution, Solver } from '../subproblem/problem.js';
 import { Tridiagonal } from '../subproblem/tridiagonal.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 
 /** From this size on, the SVD costs enough to try the plain Gauss-Newton step first. */
 const SHORTCUT_FROM = 30;

@@ -13,9 +13,10 @@ import { Residuals } from './residuals.js';
 
 const EPS = Number.EPSILON;
 
-/** A Jacobian with this many entries is costly, and is not refined for digits beyond the next figure. */
+/** A Jacobian with this many entries is costly. A noisy fit then stops at the next figures, relative to x. */
 const COSTLY_ENTRIES = 1e5;
 const ENOUGH_WHEN_COSTLY = 1e-7;
+const ENOUGH_WHEN_ITERATIVE = 1e-5;
 
 /** Steps from an iterative solver on JᵀJ are not followed below this, relative to x. */
 const ITERATIVE_ACCURACY = 1e-9;
@@ -38,6 +39,8 @@ export class GaussNewton implements Objective {
   readonly #loss: RobustLoss | undefined;
   #linearization!: Linearization;
   #factorization: Factorization | undefined;
+  /** Multiplies by the model's Hessian without a call of the user's, if that can be done. */
+  #stored: Pick<Factorization, 'multiply'> | undefined;
   #fullCurvature: DifferencedProducts | undefined;
   #usesFullCurvature = false;
   #center: Point | undefined;
@@ -162,6 +165,7 @@ export class GaussNewton implements Objective {
     const factorization = (this.#factorization = dense
       ? yield* linearization.factorize(jacobian, this.#weights, weighted)
       : undefined);
+    this.#stored = factorization ?? linearization.normalProduct(jacobian, this.#weights);
     if (!factorization) yield* jacobian.columnNorms(this.#weights, this.#work, norms);
     const errors = linearization.differences?.errors;
     const typicalWeight = this.#weights
@@ -184,7 +188,7 @@ export class GaussNewton implements Objective {
     const { host } = this.setting;
     if (host.watching) yield* host.checkpoint();
     if (this.#usesFullCurvature) return yield* this.#fullCurvature!.multiply(v, out);
-    if (this.#factorization) return this.#factorization.multiply(v, out);
+    if (this.#stored) return this.#stored.multiply(v, out);
     const jacobian = yield* this.#linearization.at(this.#center!);
     const [work, weights] = [this.#work, this.#weights];
     yield* jacobian.apply(v, work);
@@ -226,7 +230,15 @@ export class GaussNewton implements Objective {
     return EPS * f * (1 + Math.sqrt(m) / 2) + error * (Math.sqrt((2 * f) / m) + error);
   }
 
-  attainableAccuracy(): number {
+  get #isCostly(): boolean {
+    const m = this.residuals.space.n;
+    return (this.#factorization ? m * this.norms.length : 10 * m) >= COSTLY_ENTRIES;
+  }
+
+  sufficientAccuracy(decrease: number): number {
+    // A step that hardly lowers the cost is far inside the standard errors.
+    if (this.#isCostly && decrease < 1e-6 * this.#centerCost)
+      return this.#factorization ? ENOUGH_WHEN_COSTLY : ENOUGH_WHEN_ITERATIVE;
     if (!this.#factorization) return ITERATIVE_ACCURACY;
     const { differences } = this.#linearization;
     return differences && !differences.accurate ? Math.min(this.#forwardBias(), 1e-6) : 0;
@@ -248,8 +260,7 @@ export class GaussNewton implements Objective {
   refine(final: boolean): boolean {
     const { differences } = this.#linearization;
     if (!differences || differences.accurate) return false;
-    const costly = this.residuals.space.n * this.norms.length >= COSTLY_ENTRIES;
-    if (final && costly && this.#forwardBias() <= ENOUGH_WHEN_COSTLY) return false;
+    if (final && this.#isCostly && this.#forwardBias() <= ENOUGH_WHEN_COSTLY) return false;
     return (differences.accurate = true);
   }
 

@@ -1,9 +1,9 @@
 import { checkRowCount, copyDense, isCompressedRows, SparseMatrix } from '../linalg/matrix.js';
-import { clear } from '../linalg/workspace.js';
 import type { Setting } from '../minimize/setting.js';
 import { Callback } from '../support/host.js';
 import { aFunction } from '../support/options.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import { OperatorJacobian, SparseJacobian, type DenseJacobian, type Jacobian } from './jacobian.js';
 import type { JacobianOperator } from './options.js';
 

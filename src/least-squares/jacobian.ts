@@ -1,9 +1,10 @@
 import type { SparseMatrix } from '../linalg/matrix.js';
 import { Rows } from '../linalg/rows.js';
-import { clear, strideOf, type Workspace } from '../linalg/workspace.js';
+import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Setting } from '../minimize/setting.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 
 /** Random probes behind an estimate of the column norms. They get within a factor of two or so. */
 const NORM_PROBES = 6;

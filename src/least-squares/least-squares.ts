@@ -39,6 +39,10 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
   });
 }
 
+function* unchanged(result: LeastSquaresResult): Task<LeastSquaresResult> {
+  return result;
+}
+
 function plainFit(
   residuals: ResidualFunction<boolean>,
   x0: VectorInput,
@@ -54,9 +58,7 @@ function plainFit(
     startName: 'x0',
     options,
     promiseAdvice,
-    *finish(result) {
-      return result;
-    },
+    finish: unchanged,
   });
 }
 

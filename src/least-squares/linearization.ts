@@ -7,7 +7,8 @@ import type { Task } from '../support/task.js';
 import { DifferencedJacobian } from './differenced-jacobian.js';
 import { Factorization } from './factorization.js';
 import { JacobianReader } from './jacobian-reader.js';
-import { DenseJacobian, type Jacobian } from './jacobian.js';
+import { DenseJacobian, SparseJacobian, type Jacobian } from './jacobian.js';
+import { NormalProduct } from './normal-product.js';
 import type { Residuals } from './residuals.js';
 
 /** A sparse or operator Jacobian with no more columns than this is cheaper written out and factorized. */
@@ -27,6 +28,7 @@ export class Linearization {
   #dense: DenseJacobian | undefined;
   #factors:
     { factorization: Factorization; weights: Float64Array; residuals: Float64Array } | undefined;
+  #normal: NormalProduct | undefined;
   #jacobian!: Jacobian;
   #point: Point | undefined;
 
@@ -76,6 +78,21 @@ export class Linearization {
     }
     this.#point = point;
     return this.#jacobian;
+  }
+
+  /** A fast form of Jᵀ·diag(weights)²·J·v, if J is sparse. */
+  normalProduct(jacobian: Jacobian, weights: Float64Array | undefined): NormalProduct | undefined {
+    if (!(jacobian instanceof SparseJacobian)) return undefined;
+    const { length } = jacobian.matrix.values;
+    // A pattern that grows gets room to grow further.
+    if (!this.#normal || this.#normal.capacity < length)
+      this.#normal = new NormalProduct(
+        this.setting.space,
+        this.#m,
+        this.#normal ? 2 * length : length,
+      );
+    this.#normal.load(jacobian.matrix, weights);
+    return this.#normal;
   }
 
   isWorthFactorizing(jacobian: Jacobian): boolean {

@@ -9,6 +9,8 @@ export interface Arena {
   readonly data: Float64Array;
   readonly buffer: ArrayBufferLike;
   readonly kernels: Kernels;
+  /** The views that its last user asked for, in order, with their offsets. A like run asks for the same. */
+  readonly views: { readonly offset: number; readonly vector: Float64Array }[];
   /** Present on the SIMD path. */
   readonly memory?: WebAssembly.Memory;
 }
@@ -47,6 +49,7 @@ function simdArena(module: WebAssembly.Module, length: number): Arena | undefine
     return {
       data: new Float64Array(buffer),
       buffer,
+      views: [],
       kernels: exports as unknown as Kernels,
       memory,
     };
@@ -69,5 +72,5 @@ export function createArena(length: number, wantSimd: boolean): Arena {
   const arena = module && simdArena(module, length);
   if (arena) return arena;
   const data = new Float64Array(length);
-  return { data, buffer: data.buffer, kernels: new PlainKernels(data) };
+  return { data, buffer: data.buffer, views: [], kernels: new PlainKernels(data) };
 }

@@ -4,9 +4,11 @@
  */
 export class PlainKernels {
   readonly #data: Float64Array;
+  readonly #integers: Int32Array;
 
   constructor(data: Float64Array) {
     this.#data = data;
+    this.#integers = new Int32Array(data.buffer);
   }
 
   dot(x: number, y: number, n: number): number {
@@ -95,6 +97,28 @@ export class PlainKernels {
   ): void {
     for (let row = 0; row < count; row++) {
       this.axpy(sign * this.#data[weights + row], rows + row * stride, out, n);
+    }
+  }
+
+  /** out += Mᵀ·(M·v), for compressed rows whose pointers and indices are 32-bit integers. */
+  addNormalProduct(
+    pointers: number,
+    indices: number,
+    values: number,
+    rows: number,
+    v: number,
+    out: number,
+  ): void {
+    const data = this.#data;
+    const integers = this.#integers;
+    for (let row = 0; row < rows; row++) {
+      const start = integers[2 * pointers + row];
+      const end = integers[2 * pointers + row + 1];
+      let sum = 0;
+      for (let k = start; k < end; k++)
+        sum += data[values + k] * data[v + integers[2 * indices + k]];
+      for (let k = start; k < end; k++)
+        data[out + integers[2 * indices + k]] += data[values + k] * sum;
     }
   }
 }

@@ -9,6 +9,7 @@ export class Rows {
   readonly stride: number;
   /** One number per row: the output of `project`, the input of `accumulate`. */
   readonly weights: Float64Array;
+  readonly #weightsAt: number;
   readonly #views: Float64Array[] = [];
 
   static footprint(count: number, length: number): number {
@@ -28,6 +29,7 @@ export class Rows {
     this.stride = strideOf(length);
     this.offset = space.reserve(count * this.stride);
     this.weights = space.vector(count);
+    this.#weightsAt = offsetOf(this.weights);
   }
 
   row(index: number): Float64Array {
@@ -66,12 +68,14 @@ export class Rows {
    * Returns the norm of what is left, or 0 if that is only rounding.
    */
   orthogonalize(count: number, v: Float64Array, norm: number = this.space.norm(v)): number {
+    const { space, offset, stride, length } = this;
+    const at = offsetOf(v);
     // A pass that cancels little leaves v orthogonal (Daniel, Gragg, Kaufman and Stewart, 1976).
     for (let pass = 0; pass < 3; pass++) {
-      this.project(count, v);
-      this.accumulate(count, -1, v);
+      space.kernels.dotRows(offset, count, stride, length, at, this.#weightsAt);
+      space.kernels.addRows(offset, count, stride, length, this.#weightsAt, -1, at);
       const before = norm;
-      norm = this.space.norm(v);
+      norm = space.norm(v, space.kernels.dot(at, at, length));
       if (norm > 0.7 * before) return norm;
     }
     return 0;
@@ -80,7 +84,7 @@ export class Rows {
   /** Replaces the leading rows, in place, by the given combinations of the first `count`. */
   recombine(count: number, combinations: readonly number[][], scratch: number): void {
     const { data, kernels } = this.space;
-    const weights = offsetOf(this.weights);
+    const weights = this.#weightsAt;
     for (let start = 0; start < this.length; start += CHUNK) {
       const width = Math.min(CHUNK, this.length - start);
       const first = this.offset + start;

@@ -5,6 +5,9 @@ import { acquireArena, releaseArena } from './pool.js';
 /** Below this length a call into WebAssembly costs more than the loop that it replaces. */
 const SIMD_FROM = 12;
 
+/** Making its views is a good part of a small run, so this many are kept for the next. */
+const KEPT_VIEWS = 256;
+
 /** The doubles that a vector of length n occupies. */
 export function strideOf(n: number): number {
   if (n < 64) return n + (n & 1);
@@ -26,6 +29,7 @@ export class Workspace {
   readonly #capacity: number;
   readonly #children: Workspace[] = [];
   #used = 0;
+  #viewsMade = 0;
 
   /**
    * @param n The length of its typical vector.
@@ -65,7 +69,13 @@ export class Workspace {
   }
 
   view(offset: number, length: number): Float64Array {
-    return new Float64Array(this.#arena.buffer, offset * 8, length);
+    const { views, buffer } = this.#arena;
+    const index = this.#viewsMade++;
+    const known = index < views.length ? views[index] : undefined;
+    if (known?.offset === offset && known.vector.length === length) return known.vector;
+    const vector = new Float64Array(buffer, offset * 8, length);
+    if (index < KEPT_VIEWS) views[index] = { offset, vector };
+    return vector;
   }
 
   /** A vector with arbitrary contents. */
@@ -83,13 +93,18 @@ export class Workspace {
   }
 
   /** ‖x‖, also where its square would overflow or underflow. Pass x·x if it is known. */
-  norm(x: Float64Array, squared: number = this.dot(x, x)): number {
+  norm(x: Float64Array, squared: number = this.#squaredNorm(x)): number {
     if (!(squared < 1e-290 || squared > 1e290)) return Math.sqrt(squared);
     const largest = this.maxAbs(x);
     if (largest === 0 || largest === Infinity) return largest;
     let sum = 0;
     for (let i = 0; i < x.length; i++) sum += (x[i] / largest) ** 2;
     return largest * Math.sqrt(sum);
+  }
+
+  #squaredNorm(x: Float64Array): number {
+    const at = offsetOf(x);
+    return this.kernels.dot(at, at, x.length);
   }
 
   maxAbs(x: Float64Array): number {
@@ -131,10 +146,4 @@ export class Workspace {
     else for (let i = 0; i < x.length; i++) out[i] = norm > 0 ? x[i] / norm : x[i];
     return norm;
   }
-}
-
-/** Sets x to zero. The built-in `fill` has a fixed cost that short vectors feel. */
-export function clear(x: Float64Array): void {
-  if (x.length > 32) x.fill(0);
-  else for (let i = 0; i < x.length; i++) x[i] = 0;
 }

@@ -30,20 +30,24 @@ export function* auditGradient(
     move[i] = fits ? step : 0;
     if (fits) claimed += step * point.gradient[i];
   }
-  function* change(factor: number): Task<number> {
+  const place = (factor: number): Point => {
     space.axpby(1, x, factor, move, probe.x);
-    yield* objective.evaluate(probe);
-    return probe.f - point.f;
-  }
-  const [ahead, behind] = [yield* change(1), yield* change(-1)];
+    return probe;
+  };
+  yield* objective.evaluate(place(1));
+  const ahead = probe.f - point.f;
+  yield* objective.evaluate(place(-1));
+  const behind = probe.f - point.f;
   const slope = (ahead - behind) / 2;
   const isOff = (): boolean =>
     -Math.min(ahead, behind) > 2 * Math.abs(claimed) + 100 * ratioTest.noise(point);
   if (!isOff() || !(Math.abs(ahead + behind) < Math.abs(slope))) return undefined;
   yield* ratioTest.measureNoise(point, probe.x, spare, Math.abs(slope));
+  if (!isOff()) return undefined;
   // A true slope halves with the step; the third derivative at an inflection does not.
-  const isLinear =
-    isOff() &&
-    Math.abs((yield* change(0.5)) - (yield* change(-0.5)) - slope) < 0.2 * Math.abs(slope);
+  yield* objective.evaluate(place(0.5));
+  const halfAhead = probe.f;
+  yield* objective.evaluate(place(-0.5));
+  const isLinear = Math.abs(halfAhead - probe.f - slope) < 0.2 * Math.abs(slope);
   return isLinear ? endings.contradicted(slope, claimed, objective.derivativeName!) : undefined;
 }

@@ -3,10 +3,10 @@ import { endings, type Ending } from './endings.js';
 import { Review } from './review.js';
 import type { Step, Walk } from './walk.js';
 
-/** The residual of a Newton step that is to decide convergence, relative to the gradient. */
-const CONFIRMING_RESIDUAL = 1e-8;
+/** The residual of the Newton step that decides whether a run is at its floor, relative to the gradient. */
+const DIAGNOSING_RESIDUAL = 1e-8;
 
-/** With this few variables, that step is solved to the end. */
+/** With this few variables, a deciding step is solved to the end. */
 const FEW_VARIABLES = 20;
 
 /** The residual for every step, where products cost the user nothing. */
@@ -50,7 +50,7 @@ function* iterate(walk: Walk): Task<Ending | undefined> {
   let final = adaptive && step.interior ? termination.finalStep(step, walk.current) : undefined;
   if (final) {
     // A rough solve can miss a flat direction, and make the step look shorter than it is.
-    step = yield* proposeExactly(walk, radius.value);
+    step = yield* proposeExactly(walk, radius.value, 100 * termination.toleranceFor(step.decrease));
     final = step.interior ? termination.finalStep(step, walk.current) : undefined;
   }
   if (walk.isEmpty(step)) {
@@ -102,11 +102,10 @@ function* propose(walk: Walk): Task<Step> {
   return walk.measure(yield* walk.stepper.propose(goal, 200 + 5 * space.n));
 }
 
-function* proposeExactly(walk: Walk, radius: number): Task<Step> {
+function* proposeExactly(walk: Walk, radius: number, fraction: number): Task<Step> {
   const { model } = walk;
   const residual =
-    (walk.setting.space.n <= FEW_VARIABLES ? Number.EPSILON : CONFIRMING_RESIDUAL) *
-    model.gradientNorm;
+    (walk.setting.space.n <= FEW_VARIABLES ? Number.EPSILON : fraction) * model.gradientNorm;
   const maxProducts = Math.max(100, Math.ceil((2 * model.A.count) / (walk.iterations + 1)));
   return walk.measure(yield* walk.stepper.propose({ radius, residual, rounding: 0 }, maxProducts));
 }
@@ -126,6 +125,7 @@ function* diagnose(walk: Walk, stuck: boolean): Task<Ending | undefined> {
     const newton = yield* proposeExactly(
       walk,
       Math.max(radius.value, walk.yardstick.typicalLength),
+      DIAGNOSING_RESIDUAL,
     );
     const hidden = newton.decrease <= 10 * walk.ratioTest.noise(current);
     // The longer the run has gained nothing, the longer a Newton step may be and still count as noise.

@@ -9,8 +9,20 @@ import {
   type ProductFunction,
 } from './callbacks.js';
 import { FunctionObjective } from './derivatives/function-objective.js';
-import { MINIMIZE_CHECKS, type MinimizeOptions, type MinimizeResult } from './options.js';
+import {
+  MINIMIZE_CHECKS,
+  type CommonResult,
+  type MinimizeOptions,
+  type MinimizeResult,
+} from './options.js';
 import { runJob } from './run.js';
+
+function* withEvaluations(
+  result: CommonResult,
+  { evaluations }: FunctionObjective,
+): Task<MinimizeResult> {
+  return Object.assign(result, { evaluations });
+}
 
 function minimization(
   list: readonly unknown[],
@@ -27,9 +39,7 @@ function minimization(
     promiseAdvice,
     vectors: FunctionObjective.vectorsFor(functions),
     createObjective: (setting) => new FunctionObjective(setting, functions, options.curvature),
-    *finish(result, { evaluations }): Task<MinimizeResult> {
-      return Object.assign(result, { evaluations });
-    },
+    finish: withEvaluations,
   });
 }
 

@@ -13,7 +13,7 @@ import {
   type Solver,
 } from '../subproblem/problem.js';
 import { SubspaceSolver } from '../subproblem/subspace.js';
-import type { Task } from '../support/task.js';
+import { DONE, type Task } from '../support/task.js';
 import type { FaceProblem, Objective, Point } from './objective.js';
 import type { CommonOptions } from './options.js';
 import { SeedSource } from './seed-source.js';
@@ -102,10 +102,22 @@ export class Model implements Operator {
     this.multiplier = options.warmStart?.multiplier ?? 0;
   }
 
-  *centerAt(point: Point): Task {
+  centerAt(point: Point): Task {
+    const pending = this.objective.centerAt(point);
+    if (pending !== DONE || this.#seeds) return this.#centerAfter(pending, point);
+    this.#center(point);
+    return DONE;
+  }
+
+  *#centerAfter(pending: Task, point: Point): Task {
+    yield* pending;
+    if (this.#seeds) yield* this.#seeds.moveTo(point.x);
+    this.#center(point);
+  }
+
+  #center(point: Point): void {
     const { objective, free } = this;
     const { space, box } = this.setting;
-    yield* objective.centerAt(point);
     const scale = (this.scale = this.setting.scale ?? this.balance ?? objective.scale);
     this.gradient = box ? box.projectedGradient(point) : point.gradient;
     if (scale || box) {
@@ -116,7 +128,6 @@ export class Model implements Operator {
     }
     this.gradientNorm = space.norm(this.gradient);
     if (free) for (let i = 0; i < free.length; i++) free[i] = box!.holds(point, i) ? 0 : 1;
-    if (this.#seeds) yield* this.#seeds.moveTo(point.x);
     this.#solver = objective.solver ?? this.#general;
     this.A.magnitude = 0;
   }
@@ -145,13 +156,10 @@ export class Model implements Operator {
     });
   }
 
-  *solve(goal: Goal, maxProducts: number, step: Float64Array): Task<Solution> {
-    const { A, face } = this;
-    A.limit = A.count + maxProducts;
-    const solution = yield* this.#solver.solve(goal, step);
-    this.multiplier = solution.multiplier;
-    if (face) this.setting.space.multiply(face, step, step);
-    return solution;
+  /** The caller keeps the solution's multiplier, and with bounds clears the step off the face. */
+  solve(goal: Goal, maxProducts: number, step: Float64Array): Task<Solution> {
+    this.A.limit = this.A.count + maxProducts;
+    return this.#solver.solve(goal, step);
   }
 
   /** ‖Hg‖/‖g‖, for the subproblem as posed. `work` is scratch. */

@@ -54,8 +54,8 @@ export interface Objective extends Operator {
   refine(final: boolean): boolean;
   /** The first radius, in scaled variables, if the objective knows better than the general rule. */
   initialRadius?(point: Point): number;
-  /** The relative error in x below which the present derivatives cannot lead. */
-  attainableAccuracy?(): number;
+  /** A relative error in x that is not worth going below, given the decrease that the next step promises. */
+  sufficientAccuracy?(decrease: number): number;
   /** For a model that leaves curvature out: makes `multiply` include it, or leave it out again. */
   useFullCurvature?(full: boolean): Task;
   /** Whether the gradient is negligible by a measure of the objective's own. Asked when no step helps. */

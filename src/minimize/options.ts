@@ -57,7 +57,7 @@ export interface WarmStart {
 export interface Reuse {
   /** After a rejected step, solve again in the same basis. Default true. */
   afterRejection?: boolean;
-  /** Start each subproblem from the step before. Default false: it seldom repays its product. */
+  /** Start each subproblem from the step before. Default false: it saves few products, and each takes longer. */
   lastStep?: boolean;
   /** Start the first subproblem from `warmStart.subspace`. Default true. */
   subspace?: boolean;

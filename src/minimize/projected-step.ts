@@ -1,6 +1,6 @@
-import { clear } from '../linalg/workspace.js';
-import type { Goal } from '../subproblem/problem.js';
+import type { Goal, Solution } from '../subproblem/problem.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import type { Box } from './box.js';
 import type { Model } from './model.js';
 import type { Point } from './objective.js';
@@ -91,7 +91,7 @@ export class ProjectedStepper extends Stepper {
     const { space } = this.setting;
     if (this.#onSmallerFace) model.pose();
     this.#onSmallerFace = false;
-    const unbounded = yield* model.solve(goal, maxProducts, this.#target);
+    const unbounded = yield* this.#solveForTarget(goal, maxProducts);
     space.copy(this.#target, step);
     if (!this.clip(step)) return { decrease: -unbounded.value, interior: !unbounded.onBoundary };
 
@@ -108,6 +108,15 @@ export class ProjectedStepper extends Stepper {
       if (outcome !== 'cut' || before - this.#value < -1e-3 * before) break;
     }
     return { decrease: -this.#value, interior };
+  }
+
+  *#solveForTarget(goal: Goal, maxProducts: number): Task<Solution> {
+    const { model } = this;
+    const solution = yield* model.solve(goal, maxProducts, this.#target);
+    model.multiplier = solution.multiplier;
+    // A solver with random starts can leave rounding in the variables that are held.
+    this.setting.space.multiply(model.face!, this.#target, this.#target);
+    return solution;
   }
 
   /** The model's value at s. Leaves H·s in #image. */
@@ -185,7 +194,7 @@ export class ProjectedStepper extends Stepper {
     this.#onSmallerFace = true;
     const radius = goal.radius * Math.sqrt(room);
     const residual = goal.residual * Math.min(1, space.norm(b) / model.gradientNorm);
-    const solution = yield* model.solve({ ...goal, radius, residual }, maxProducts, target);
+    const solution = yield* this.#solveForTarget({ ...goal, radius, residual }, maxProducts);
     space.axpy(1, offset, target);
     space.copy(target, this.#candidate);
     if (this.clip(this.#candidate)) {

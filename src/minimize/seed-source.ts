@@ -46,11 +46,18 @@ export class SeedSource {
     return {
       minEigenvalue: seed.minEigenvalue * squared,
       resolution: seed.resolution && seed.resolution * squared,
-      *solveShifted(shift, v, out): Task {
-        adapt(v, work);
-        yield* seed.solveShifted(shift / squared, work, out);
-        adapt(out, out);
-      },
+      solveShifted: (shift, v, out) => this.#solveBetween(adapt, shift / squared, v, out),
     };
+  }
+
+  *#solveBetween(
+    adapt: (v: Float64Array, out: Float64Array) => void,
+    shift: number,
+    v: Float64Array,
+    out: Float64Array,
+  ): Task {
+    adapt(v, this.#work);
+    yield* this.#seed.solveShifted(shift, this.#work, out);
+    adapt(out, out);
   }
 }

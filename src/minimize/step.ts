@@ -30,7 +30,8 @@ export class Stepper {
   }
 
   *propose(goal: Goal, maxProducts: number): Task<Proposal> {
-    const { value, onBoundary } = yield* this.model.solve(goal, maxProducts, this.step);
+    const { value, onBoundary, multiplier } = yield* this.model.solve(goal, maxProducts, this.step);
+    this.model.multiplier = multiplier;
     return { decrease: -value, interior: !onBoundary };
   }
 

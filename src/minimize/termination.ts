@@ -63,16 +63,21 @@ export class Termination {
     return true;
   }
 
+  /** The relative error in x at which to stop, given the decrease that the next step promises. */
+  toleranceFor(decrease: number): number {
+    return Math.max(X_TOLERANCE, this.objective.sufficientAccuracy?.(decrease) ?? 0);
+  }
+
   /** Whether taking this Newton step would finish the run. */
   finalStep({ move, size, decrease }: MeasuredStep, point: Point): Ending | undefined {
     const { yardstick } = this;
     if (size <= NEGLIGIBLE) return endings.smallStep(size, X_TOLERANCE);
     // Far from the origin, a step can be small beside x and still be large beside f's features.
     const share = this.setting.space.maxAbs(move) / yardstick.longestStep;
-    if (size > 1e-3 || !(share <= 1e-4)) return undefined;
+    const tolerance = this.toleranceFor(decrease);
+    if (size > 1e-3 || !(share <= Math.max(1e-4, 1e3 * tolerance))) return undefined;
     const rate = size / this.#lastSize;
     const contraction = Math.min(Math.max(rate, 1e-3), 1);
-    const tolerance = Math.max(X_TOLERANCE, this.objective.attainableAccuracy?.() ?? 0);
     const close = size * contraction <= tolerance && share * contraction <= 1e3 * tolerance;
     if (close && (!yardstick.isAtOrigin || rate < 0.1))
       return endings.smallStep(size * contraction, tolerance);

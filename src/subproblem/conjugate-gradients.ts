@@ -1,5 +1,6 @@
-import { clear, type Workspace } from '../linalg/workspace.js';
+import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import { distanceToBoundary } from './krylov.js';
 import { VariableMetric } from './metric.js';
 import {
@@ -58,7 +59,7 @@ export class TruncatedCG implements Solver {
         residualNorm: Math.sqrt(rr) * unit,
       };
     };
-    let onBoundary = false;
+    let onBoundary: boolean;
     clear(p);
     do {
       if (metric) yield* metric.solve(r, work);

@@ -1,7 +1,8 @@
 import { makeReflector, reflect } from '../linalg/householder.js';
 import { Rows } from '../linalg/rows.js';
-import { clear, offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
+import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import type { Goal, Problem, Solution, Solver } from './problem.js';
 import { Tridiagonal } from './tridiagonal.js';
 

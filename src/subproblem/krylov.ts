@@ -1,5 +1,6 @@
-import { clear, type Workspace } from '../linalg/workspace.js';
+import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import type { Lanczos } from './lanczos.js';
 import {
   AT_ORIGIN,

@@ -1,6 +1,7 @@
 import { Rows } from '../linalg/rows.js';
-import { clear, strideOf, type Workspace } from '../linalg/workspace.js';
-import type { Task } from '../support/task.js';
+import { strideOf, type Workspace } from '../linalg/workspace.js';
+import { DONE, type Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import type { Products } from './problem.js';
 import { Tridiagonal } from './tridiagonal.js';
 
@@ -59,7 +60,11 @@ export class Lanczos {
 
   /** Basis vector j, which must be remembered or among the last three. */
   vector(j: number): Float64Array {
-    return this.#basis.row(j < this.capacity ? j : this.capacity + (j % 3));
+    return this.#basis.row(this.#slot(j));
+  }
+
+  #slot(j: number): number {
+    return j < this.capacity ? j : this.capacity + (j % 3);
   }
 
   /** Begins again from v, which may be `vector(0)`. Returns ‖v‖. */
@@ -72,25 +77,41 @@ export class Lanczos {
   }
 
   /** One product, and one more row of T. */
-  *extend(A: Products): Task {
+  extend(A: Products): Task {
     const j = this.T.size;
-    yield* A.multiply(this.vector(j), this.vector(j + 1));
-    A.note(this.#orthonormalize(j));
-    this.T.size++;
+    const pending = A.multiply(this.vector(j), this.vector(j + 1));
+    if (pending !== DONE) return this.#extendAfter(pending, A);
+    A.note(this.#orthonormalize(this.T.size++));
+    return DONE;
+  }
+
+  *#extendAfter(pending: Task, A: Products): Task {
+    yield* pending;
+    A.note(this.#orthonormalize(this.T.size++));
+  }
+
+  #offset(j: number): number {
+    return this.#basis.offset + this.#slot(j) * this.#basis.stride;
   }
 
   /** Turns A·vⱼ, in the next slot, into vⱼ₊₁. Returns the norm that it had. */
   #orthonormalize(j: number): number {
     const { space, T } = this;
-    const v = this.vector(j);
-    const w = this.vector(j + 1);
+    const { kernels, n } = space;
+    const v = this.#offset(j);
+    const w = this.#offset(j + 1);
+    const next = this.vector(j + 1);
     const previous = j > 0 ? T.offDiagonal[j - 1] : 0;
-    const alpha = j > 0 ? space.axpyDot(-previous, this.vector(j - 1), w, v) : space.dot(w, v);
-    let beta = space.norm(w, space.axpyDot(-alpha, v, w, w));
+    const alpha =
+      j > 0 ? kernels.axpyDot(-previous, this.#offset(j - 1), w, v, n) : kernels.dot(w, v, n);
+    let beta = space.norm(next, kernels.axpyDot(-alpha, v, w, w, n));
     if (this.reorthogonalize && j + 1 < this.capacity) {
-      beta = j + 1 < space.n ? this.#basis.orthogonalize(j + 1, w, beta) : 0;
+      // Against the first two vectors, the recurrence has just done the work.
+      if (j + 1 === n) beta = 0;
+      else if (j > 1 || beta < 1e-3 * Math.abs(alpha))
+        beta = this.#basis.orthogonalize(j + 1, next, beta);
     }
-    if (beta > 0) space.normalize(w, w, beta);
+    if (beta > 0) space.normalize(next, next, beta);
     else this.exhausted = true;
     T.diagonal[j] = alpha;
     T.offDiagonal[j] = beta;

@@ -1,6 +1,6 @@
 import { Callback, type Host } from '../support/host.js';
 import { aFiniteNumber, aFunction, aLength, describe } from '../support/options.js';
-import type { Task } from '../support/task.js';
+import { DONE, type Task } from '../support/task.js';
 import { readVector, type VectorInput, type VectorResult } from '../support/vectors.js';
 import type { Seed } from './problem.js';
 
@@ -33,8 +33,9 @@ export function diagonalSeed(diagonal: Float64Array): Seed {
     diagonal,
     minEigenvalue,
     resolution: smallest < Infinity ? 0.01 * Math.max(smallest, -minEigenvalue) : 0,
-    *solveShifted(shift, v, out): Task {
+    solveShifted(shift, v, out): Task {
       for (let i = 0; i < v.length; i++) out[i] = v[i] / (diagonal[i] + shift);
+      return DONE;
     },
   };
 }

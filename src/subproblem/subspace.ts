@@ -1,7 +1,8 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { Rows } from '../linalg/rows.js';
-import { clear, strideOf, type Workspace } from '../linalg/workspace.js';
+import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import { DenseCore } from './dense.js';
 import { basisSize } from './lanczos.js';
 import { VariableMetric } from './metric.js';

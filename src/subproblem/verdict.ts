@@ -1,6 +1,7 @@
-import { clear, type Workspace } from '../linalg/workspace.js';
+import type { Workspace } from '../linalg/workspace.js';
 import { figure } from '../support/options.js';
 import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import type { Certificate, Verdict } from './certificate.js';
 import type { SubproblemResult } from './options.js';
 import { residualThreshold, type Goal, type Problem, type Solution } from './problem.js';

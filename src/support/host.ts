@@ -1,7 +1,7 @@
 import { beginRun } from './epoch.js';
 import { describe } from './options.js';
-import { Interruption, isPromise, type Task } from './task.js';
-import { copyNumbers, isVector } from './vectors.js';
+import { DONE, Interruption, isPromise, type Task } from './task.js';
+import { clear, copyNumbers, isVector } from './vectors.js';
 
 /** An asynchronous run lets the event loop turn after this much work: half a frame. */
 const SLICE_MS = 8;
@@ -68,7 +68,10 @@ export class Host {
 
   /** Waits for a callback's promise, if this run may. */
   *wait(promise: PromiseLike<unknown>, name: string): Task<unknown> {
-    if (this.isAsync) return yield promise;
+    return this.isAsync ? yield promise : this.refuse(promise, name);
+  }
+
+  refuse(promise: PromiseLike<unknown>, name: string): never {
     // Nobody will await it, so its rejection must not bring the process down.
     promise.then(undefined, () => {});
     throw new TypeError(`${name} returned a promise. ${this.promiseAdvice}`);
@@ -82,7 +85,7 @@ export type UserFunction = (...inputs: never[]) => unknown;
 export class Callback {
   calls = 0;
   readonly #function: (...inputs: Float64Array[]) => unknown;
-  readonly #resultName: string;
+  readonly #arity: number;
   readonly #loans: Float64Array[] = [];
 
   constructor(
@@ -91,7 +94,7 @@ export class Callback {
     userFunction: UserFunction,
   ) {
     this.#function = userFunction as (...inputs: Float64Array[]) => unknown;
-    this.#resultName = `The result of ${name}`;
+    this.#arity = userFunction.length;
   }
 
   /**
@@ -108,39 +111,74 @@ export class Callback {
   /** fn(x), whatever it returns. */
   *value(x: Float64Array): Task<unknown> {
     if (this.host.watching) yield* this.host.checkpoint();
-    this.calls++;
-    const call = this.#function;
-    const result = call(this.#lend(0, x));
+    const result = this.#call(this.#lend(0, x));
     return isPromise(result) ? yield* this.host.wait(result, this.name) : result;
   }
 
   *number(x: Float64Array): Task<number> {
-    const result = yield* this.value(x);
-    if (typeof result === 'number') return result;
-    throw new TypeError(`${this.name} must return a number, but it returned ${describe(result)}.`);
+    return this.#asNumber(yield* this.value(x));
+  }
+
+  /** Sets `point.f` to fn(point.x). */
+  evaluate(point: { readonly x: Float64Array; f: number }): Task {
+    if (this.host.watching) return this.#evaluateWatched(point);
+    point.f = this.#asNumber(this.#call(point.x));
+    return DONE;
   }
 
   /** fn(x, out), or fn(x, v, out). The result ends in `out`, whether filled or returned. */
-  *vector(x: Float64Array, v: Float64Array | undefined, out: Float64Array): Task {
-    if (this.host.watching) yield* this.host.checkpoint();
-    this.calls++;
-    if (out.length > 32) out.fill(0);
-    else for (let i = 0; i < out.length; i++) out[i] = 0;
-    const call = this.#function;
+  vector(x: Float64Array, v: Float64Array | undefined, out: Float64Array): Task {
+    if (this.host.watching) return this.#vectorWatched(x, v, out);
+    this.#collect(this.#fill(x, v, out), v ? 2 : 1, out, out);
+    return DONE;
+  }
+
+  *#evaluateWatched(point: { readonly x: Float64Array; f: number }): Task {
+    point.f = yield* this.number(point.x);
+  }
+
+  *#vectorWatched(x: Float64Array, v: Float64Array | undefined, out: Float64Array): Task {
+    yield* this.host.checkpoint();
     const lent = this.#lend(2, out);
-    let result = v ? call(this.#lend(0, x), this.#lend(1, v), lent) : call(this.#lend(0, x), lent);
-    if (isPromise(result)) result = yield* this.host.wait(result, this.name);
-    if (result !== undefined && isVector(result)) {
-      if (result !== out) copyNumbers(result, this.#resultName, out);
-      return;
+    const result = this.#fill(this.#lend(0, x), v && this.#lend(1, v), lent);
+    this.#collect(
+      isPromise(result) ? yield* this.host.wait(result, this.name) : result,
+      v ? 2 : 1,
+      lent,
+      out,
+    );
+  }
+
+  #call(x: Float64Array): unknown {
+    this.calls++;
+    const call = this.#function;
+    return call(x);
+  }
+
+  #fill(x: Float64Array, v: Float64Array | undefined, out: Float64Array): unknown {
+    this.calls++;
+    clear(out);
+    const call = this.#function;
+    return v ? call(x, v, out) : call(x, out);
+  }
+
+  #asNumber(result: unknown): number {
+    if (typeof result === 'number') return result;
+    if (isPromise(result)) this.host.refuse(result, this.name);
+    throw new TypeError(`${this.name} must return a number, but it returned ${describe(result)}.`);
+  }
+
+  #collect(result: unknown, inputs: number, lent: Float64Array, out: Float64Array): void {
+    if (result === out) return;
+    if (result !== undefined) {
+      if (isVector(result)) return copyNumbers(result, `The result of ${this.name}`, out);
+      if (isPromise(result)) this.host.refuse(result, this.name);
     }
-    if (lent !== out) copyNumbers(lent, this.#resultName, out);
-    const takesOut = call.length === 0 || call.length > (v ? 2 : 1);
-    if (!takesOut && out.every((entry) => entry === 0)) {
-      throw new TypeError(
-        `${this.name} must return an array or fill its last argument, ` +
-          `but it takes no such argument and returned ${describe(result)}.`,
-      );
-    }
+    if (lent !== out) copyNumbers(lent, `The result of ${this.name}`, out);
+    if (this.#arity === 0 || this.#arity > inputs || out.some((entry) => entry !== 0)) return;
+    throw new TypeError(
+      `${this.name} must return an array or fill its last argument, ` +
+        `but it takes no such argument and returned ${describe(result)}.`,
+    );
   }
 }

@@ -4,6 +4,12 @@
  */
 export type Task<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
 
+/**
+ * A task that is already finished. Hot paths do their work at once when nothing has to be waited
+ * for, and return this, because making a generator costs more than a small problem's product.
+ */
+export const DONE: Task = (function* (): Task {})();
+
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown>)?.then === 'function';
 }

@@ -100,3 +100,9 @@ export function copyNumbers(value: unknown, name: string, out: Float64Array): vo
     out[i] = entry;
   }
 }
+
+/** Sets x to zero. The built-in `fill` has a fixed cost that short vectors feel. */
+export function clear(x: Float64Array): void {
+  if (x.length > 32) x.fill(0);
+  else for (let i = 0; i < x.length; i++) x[i] = 0;
+}

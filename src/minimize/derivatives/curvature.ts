@@ -1,6 +1,6 @@
 import { ExplicitOperator, type Operator } from '../../linalg/operator.js';
 import type { Callback } from '../../support/host.js';
-import type { Task } from '../../support/task.js';
+import { DONE, type Task } from '../../support/task.js';
 import type { Point } from '../objective.js';
 import type { Setting } from '../setting.js';
 
@@ -23,8 +23,9 @@ export class UserProducts implements Curvature {
 
   constructor(private readonly hvp: Callback) {}
 
-  *centerAt({ x }: Point): Task {
+  centerAt({ x }: Point): Task {
     this.#x = x;
+    return DONE;
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {

@@ -8,6 +8,10 @@ import { Differencer } from './differencer.js';
 /** Variables whose curvatures differ by less than this are left unscaled. */
 const TOLERATED_SPREAD = 1e8;
 
+function* valueInto(f: Callback, x: Float64Array, out: Float64Array): Task {
+  out[0] = yield* f.number(x);
+}
+
 /** The gradient of a plain function: by forward differences while they suffice, then to fourth order. */
 export class DifferencedGradient {
   static readonly VECTORS = 3;
@@ -34,9 +38,7 @@ export class DifferencedGradient {
       values,
       box,
       Differencer.firstLengths(start, scale),
-      function* (x, out) {
-        out[0] = yield* f.number(x);
-      },
+      (x, out) => valueInto(f, x, out),
     );
     this.#base = values.vector();
     this.#partial = values.vector();

@@ -43,18 +43,8 @@ export class DifferencedHessian extends StoredCurvature {
       return box.inset(i, x, steps[i]);
     });
     const base = center.every((x, i) => x === point.x[i]) ? point.f : yield* f.number(center);
-    const x = center.slice();
-    /** The second difference along steps in variables i and j together. */
-    function* bend(i: number, j: number): Task<number> {
-      let sum = 0;
-      for (const sign of [1, -1]) {
-        for (const k of [i, j]) x[k] = center[k] + sign * steps[k];
-        box?.project(x);
-        sum += (yield* f.number(x)) - base;
-      }
-      for (const k of [i, j]) x[k] = center[k];
-      return sum;
-    }
+    const bend = (i: number, j: number): Task<number> =>
+      this.#secondDifference(center, base, steps, [i, j]);
     const bends: number[] = [];
     const rows = Array.from(steps, () => new Float64Array(steps.length));
     for (let i = 0; i < steps.length; i++) {
@@ -67,5 +57,23 @@ export class DifferencedHessian extends StoredCurvature {
       }
     }
     return rows;
+  }
+
+  /** Along steps in the given variables together. `x` is changed and restored. */
+  *#secondDifference(
+    x: Float64Array,
+    base: number,
+    steps: Float64Array,
+    variables: number[],
+  ): Task<number> {
+    const origins = variables.map((i) => x[i]);
+    let sum = 0;
+    for (const sign of [1, -1]) {
+      variables.forEach((i, k) => (x[i] = origins[k] + sign * steps[i]));
+      this.setting.box?.project(x);
+      sum += (yield* this.f.number(x)) - base;
+    }
+    variables.forEach((i, k) => (x[i] = origins[k]));
+    return sum;
   }
 }

@@ -1,7 +1,7 @@
-import { clear } from '../../linalg/workspace.js';
 import type { Task } from '../../support/task.js';
 import type { Point } from '../objective.js';
 import type { Setting } from '../setting.js';
+import { clear } from '../../support/vectors.js';
 import type { Curvature } from './curvature.js';
 
 /** The gradient to be differenced, and how far each variable may be moved for that. */

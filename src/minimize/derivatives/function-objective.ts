@@ -108,8 +108,8 @@ export class FunctionObjective implements Objective {
     return this.#hessian ? { ...counts, hessian: this.#hessian.calls } : counts;
   }
 
-  *evaluate(point: Point): Task {
-    point.f = yield* this.#f.number(point.x);
+  evaluate(point: Point): Task {
+    return this.#f.evaluate(point);
   }
 
   differentiate(point: Point): Task {

@@ -97,14 +97,14 @@ export class Augmented implements Solver {
     const { A, seed } = this.#problem;
     const input = this.space.vector();
     const output = this.space.vector();
-    function* onRest(v: Float64Array, out: Float64Array, first: number, task: Task): Task {
+    function* onRest(v: Float64Array, out: Float64Array, first: number, act: () => Task): Task {
       input.set(v.subarray(1));
-      yield* task;
+      yield* act();
       out.set(output, 1);
       out[0] = first;
     }
     const products = new Products({
-      multiply: (v, out) => onRest(v, out, 0, A.multiply(input, output)),
+      multiply: (v, out) => onRest(v, out, 0, () => A.multiply(input, output)),
     });
     // Some products are left for the caller's own certificate.
     products.limit = Math.ceil(0.9 * (A.limit - A.count));
@@ -113,7 +113,7 @@ export class Augmented implements Solver {
       minEigenvalue: Math.min(0, seed.minEigenvalue),
       resolution: seed.resolution ?? 0.01 * Math.abs(seed.minEigenvalue),
       solveShifted: (shift, v, out) =>
-        onRest(v, out, v[0] / shift, seed.solveShifted(shift, input, output)),
+        onRest(v, out, v[0] / shift, () => seed.solveShifted(shift, input, output)),
     };
     return { products, seed: augmentedSeed };
   }
