@@ -1,0 +1,102 @@
+// Least squares: NIST's digits and time, and large dense and sparse fits, beside the peers.
+import { levenbergMarquardt as original } from 'ml-levenberg-marquardt';
+import { curveFit, leastSquares } from 'trust-region';
+import { levenbergMarquardt as dropIn } from 'trust-region/levenberg-marquardt';
+import { bundleAdjustment, densePeaks } from './support/large-fits.js';
+import { digits, nistCases } from './support/nist.js';
+import { progress, secondsPerCall, table } from './support/report.js';
+import { askScipy, python } from './support/scipy.js';
+
+function throughInterface(fit, { model, x, y, start }, options) {
+  try {
+    return fit({ x, y }, (p) => (at) => model(at, p), { initialValues: start, ...options })
+      .parameterValues;
+  } catch {
+    return start;
+  }
+}
+
+const tuned = ({ start }) => ({
+  maxIterations: 100,
+  errorTolerance: 1e-30,
+  centralDifference: true,
+  gradientDifference: start.map((value) => 1e-6 * Math.abs(value)),
+});
+
+function nist(cases) {
+  const solvers = {
+    curveFit: ({ model, x, y, start }) => curveFit(model, x, y, start).parameters,
+    'our drop-in': (entry) => throughInterface(dropIn, entry),
+    'ml-levenberg-marquardt': (entry) => throughInterface(original, entry),
+    'the same, tuned': (entry) => throughInterface(original, entry, tuned(entry)),
+  };
+  const runs = Object.entries(solvers).map(([solver, fit]) => ({
+    solver,
+    result: cases.map(fit),
+    seconds: secondsPerCall(() => cases.map(fit), 2),
+  }));
+  if (python)
+    runs.push({
+      solver: 'SciPy, tuned',
+      ...askScipy('fitting', { kind: 'nist', inputs: { cases } }),
+    });
+  const rows = runs.map(({ solver, result, seconds }) => {
+    const scores = cases.map(({ certified }, k) => digits(result[k], certified));
+    const atLeast = (least) => scores.filter((score) => score >= least).length;
+    return {
+      solver,
+      '4 digits': atLeast(4),
+      '6 digits': atLeast(6),
+      'mean digits': scores.reduce((a, b) => a + b) / scores.length,
+      ms: 1000 * seconds,
+    };
+  });
+  table('nist', 'The 54 NIST cases, from the model alone', rows);
+}
+
+/** @param solve Calls its argument at each iteration, to sample the memory in use. */
+function largeFit(kind, size, inputs, solve) {
+  progress(`${kind} fit of ${size}`);
+  globalThis.gc?.();
+  const before = process.memoryUsage().external;
+  let peak = 0;
+  const { cost, status, iterations } = solve(
+    () => void (peak = Math.max(peak, process.memoryUsage().external - before)),
+  );
+  const seconds = secondsPerCall(() => solve());
+  const scipy = python && askScipy('fitting', { kind, inputs });
+  const againstScipy = scipy && {
+    'SciPy, s': scipy.seconds,
+    "our cost over SciPy's, less 1": (cost / scipy.result - 1).toExponential(0),
+  };
+  return { fit: kind, size, status, iterations, MB: peak / 1e6, s: seconds, ...againstScipy };
+}
+
+async function large() {
+  const rows = [];
+  // A turn of the event loop lets the last run's memory go before the next is measured.
+  const settle = () => new Promise((resolve) => setTimeout(resolve));
+  for (const m of [1e5, 1e6]) {
+    const { model, x, y, start } = densePeaks(m);
+    await settle();
+    rows.push(
+      largeFit('dense', m, { x, y, start }, (onIteration) =>
+        curveFit(model, x, y, start, { onIteration }),
+      ),
+    );
+  }
+  for (const n of [1e4, 1e5]) {
+    const { inputs, residuals, jacobian } = bundleAdjustment(n);
+    await settle();
+    rows.push(
+      largeFit('sparse', n, inputs, (onIteration) =>
+        leastSquares(residuals, inputs.start, { jacobian, onIteration }),
+      ),
+    );
+  }
+  table('large-fits', 'Large fits: points for the dense one, parameters for the sparse one', rows);
+}
+
+if (process.env.REFERENCE_DATA) nist(nistCases(process.env.REFERENCE_DATA));
+else console.log('Set REFERENCE_DATA to a folder with nist/*.dat for the NIST cases.\n');
+await large();

@@ -1,0 +1,44 @@
+"""Runs SciPy's minimizers on callbacks that the parent process answers, one line each."""
+import base64
+import sys
+import time
+
+import numpy as np
+from common import solve
+
+TIME_LIMIT = 15
+
+
+def encode(vector):
+    return base64.b64encode(np.asarray(vector, float).tobytes()).decode()
+
+
+def decode(text):
+    return np.frombuffer(base64.b64decode(text)).copy()
+
+
+def ask(kind, *vectors):
+    if time.monotonic() > deadline:
+        raise TimeoutError
+    print(kind, *map(encode, vectors), flush=True)
+    return decode(sys.stdin.readline())
+
+
+while line := sys.stdin.readline():
+    method, tolerance, start = line.split()
+    visited = [decode(start)]
+    deadline = time.monotonic() + TIME_LIMIT
+    try:
+        x = solve(
+            method,
+            lambda x: ask("f", x)[0],
+            lambda x: ask("grad", x),
+            lambda x, v: ask("hvp", x, v),
+            lambda x: ask("hessian", x).reshape(len(x), -1),
+            visited[0],
+            float(tolerance),
+            visited.append,
+        )
+    except (TimeoutError, ValueError, UnboundLocalError, np.linalg.LinAlgError):
+        x = visited[-1]
+    print("done", encode(x), flush=True)
