@@ -96,7 +96,11 @@ export class Linearization {
   }
 
   isWorthFactorizing(jacobian: Jacobian): boolean {
-    return jacobian === this.#dense && Math.min(this.#m, this.setting.space.n) <= FACTORIZE_UP_TO;
+    const { options, space } = this.setting;
+    return (
+      jacobian === this.#dense &&
+      (options.subproblem === 'dense' || Math.min(this.#m, space.n) <= FACTORIZE_UP_TO)
+    );
   }
 
   /** Factorizes diag(weights)·J. The residuals are already weighted. */

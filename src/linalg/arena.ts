@@ -11,8 +11,8 @@ export interface Arena {
   readonly kernels: Kernels;
   /** The views that its last user asked for, in order, with their offsets. A like run asks for the same. */
   readonly views: { readonly offset: number; readonly vector: Float64Array }[];
-  /** Present on the SIMD path. */
-  readonly memory?: WebAssembly.Memory;
+  /** Its `WebAssembly.Memory`, on the SIMD path. That type is not named, as users may not have it. */
+  readonly memory?: object;
 }
 
 const DOUBLES_PER_PAGE = 8192;

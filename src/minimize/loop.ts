@@ -1,21 +1,16 @@
 import type { Task } from '../support/task.js';
 import { endings, type Ending } from './endings.js';
+import { diagnose, IDLE_LIMIT } from './diagnosis.js';
+import { propose, proposeExactly } from './proposals.js';
 import { Review } from './review.js';
-import type { Step, Walk } from './walk.js';
+import type { Walk } from './walk.js';
 
-/** The residual of the Newton step that decides whether a run is at its floor, relative to the gradient. */
-const DIAGNOSING_RESIDUAL = 1e-8;
+/** A gradient this small is about to underflow, as it does where f levels off towards infinity. */
+const VANISHED = 1e-280;
 
-/** With this few variables, a deciding step is solved to the end. */
-const FEW_VARIABLES = 20;
-
-/** The residual for every step, where products cost the user nothing. */
-const CHEAP_RESIDUAL = 1e-4;
-
-/** Idle iterations before the run asks whether it is at the rounding floor, and before it gives up. */
+/** Idle iterations before the run asks whether it is at the rounding floor. */
 const IDLE_BEFORE_ASKING = 2;
 const IDLE_WITH_TOLERANCE = 16;
-const IDLE_LIMIT = 256;
 
 /** The outer loop. Minimizing, least squares, bounds and asynchronous callbacks all run through it. */
 export function* runLoop(walk: Walk): Task<Ending> {
@@ -27,13 +22,15 @@ export function* runLoop(walk: Walk): Task<Ending> {
       walk.outOfIterations ??
       (yield* iterate(walk));
     review.justEscaped = false;
+    if (!claim && !walk.ending && walk.termination.isStruggling(walk.iterations))
+      yield* review.assist();
     ending = walk.ending ?? (claim && (yield* review.confirm(claim)));
   }
   return ending;
 }
 
 function gradientTest({ gradientNorm, setting }: Walk): Ending | undefined {
-  const { gradientTolerance = 0 } = setting.options;
+  const { gradientTolerance = VANISHED } = setting.options;
   if (gradientNorm > gradientTolerance) return undefined;
   return endings.smallGradient(gradientNorm, gradientTolerance);
 }
@@ -61,9 +58,9 @@ function* iterate(walk: Walk): Task<Ending | undefined> {
     return undefined;
   }
 
-  const accepted = yield* walk.attempt(step);
-  if (final && (accepted || walk.ratio > -Infinity)) return final;
-  if (!walk.ending && termination.isStruggling(walk.iterations)) yield* walk.refine(false);
+  yield* walk.attempt(step);
+  // A ratio near 2 means that f did not bend as the model said, so the step was short for no reason.
+  if (final && walk.ratio > -Infinity && (walk.ratio < 1.8 || step.size < 1e-13)) return final;
   const { idle } = termination;
   const asks =
     idle >= (adaptive ? IDLE_BEFORE_ASKING : IDLE_WITH_TOLERANCE) && (idle & (idle - 1)) === 0;
@@ -87,59 +84,4 @@ function* chooseRadius({
       yield* model.stiffness(spare.x),
       yardstick.typicalLength,
     );
-}
-
-function* propose(walk: Walk): Task<Step> {
-  const { model, objective, gradientNorm } = walk;
-  const { options, space } = walk.setting;
-  const fraction = objective.cheapProducts
-    ? Math.min(walk.forcing.fraction, CHEAP_RESIDUAL)
-    : walk.forcing.fraction;
-  // There is no point in solving far beyond what the tolerance asks of the next gradient.
-  const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
-  const residual = Math.max(fraction, sufficient) * model.gradientNorm;
-  const goal = { radius: walk.radius.value, residual, rounding: 0 };
-  return walk.measure(yield* walk.stepper.propose(goal, 200 + 5 * space.n));
-}
-
-function* proposeExactly(walk: Walk, radius: number, fraction: number): Task<Step> {
-  const { model } = walk;
-  const residual =
-    (walk.setting.space.n <= FEW_VARIABLES ? Number.EPSILON : fraction) * model.gradientNorm;
-  const maxProducts = Math.max(100, Math.ceil((2 * model.A.count) / (walk.iterations + 1)));
-  return walk.measure(yield* walk.stepper.propose({ radius, residual, rounding: 0 }, maxProducts));
-}
-
-/**
- * Progress has stopped. Decides whether that is because the minimizer has been reached.
- * @param stuck Whether there is no going on in any case.
- */
-function* diagnose(walk: Walk, stuck: boolean): Task<Ending | undefined> {
-  const { objective, gradientNorm, radius, termination } = walk;
-  const { options, space } = walk.setting;
-  yield* walk.updateModel();
-  const { current, spare } = walk;
-  let atFloor = yield* termination.isAtRoundingFloor(current, spare.x, spare.gradient);
-  if (stuck) atFloor ||= objective.isStationary?.(current, walk.model.free) ?? false;
-  if (!atFloor) {
-    const newton = yield* proposeExactly(
-      walk,
-      Math.max(radius.value, walk.yardstick.typicalLength),
-      DIAGNOSING_RESIDUAL,
-    );
-    const hidden = newton.decrease <= 10 * walk.ratioTest.noise(current);
-    // The longer the run has gained nothing, the longer a Newton step may be and still count as noise.
-    atFloor =
-      newton.interior &&
-      hidden &&
-      newton.size <= (stuck ? 1e-3 : termination.idle < 8 ? 1e-10 : 1e-7);
-    // Where minimizers form a curved set, steps can wander along it for ever and gain nothing.
-    atFloor ||=
-      termination.idle >= IDLE_LIMIT && newton.decrease <= 1e-10 * termination.fallTo(current);
-  }
-  if (!atFloor && !stuck) return void (yield* walk.refine(false));
-  if (walk.hasRunAway(true)) return endings.unbounded(current.f, space.maxAbs(current.x));
-  if (atFloor) return endings.atRoundingFloor(gradientNorm, options.gradientTolerance);
-  if (walk.ratio === -Infinity) return endings.nonFiniteAround(radius.value);
-  return endings.stalled(gradientNorm, radius.value, objective.derivativeName);
 }

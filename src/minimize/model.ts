@@ -57,8 +57,9 @@ export class Model implements Operator {
   face: Float64Array | undefined;
   seed: Seed | undefined;
   multiplier = 0;
-  /** Directions for the next subproblem to start from, in scaled variables. */
-  starts: Float64Array[] | undefined;
+  /** A direction for the subproblem at the next point to start from, in the user's units. */
+  nextStart: Float64Array | undefined;
+  #starts: Float64Array[] | undefined;
   readonly #general: Solver;
   readonly #seeds: SeedSource | undefined;
   #solver: Solver<FaceProblem>;
@@ -128,6 +129,12 @@ export class Model implements Operator {
     }
     this.gradientNorm = space.norm(this.gradient);
     if (free) for (let i = 0; i < free.length; i++) free[i] = box!.holds(point, i) ? 0 : 1;
+    const start = this.nextStart;
+    start?.forEach(
+      (entry, i) => (start[i] = (entry * (free ? free[i] : 1)) / (scale ? scale[i] : 1)),
+    );
+    this.#starts = start && [start];
+    this.nextStart = undefined;
     this.#solver = objective.solver ?? this.#general;
     this.A.magnitude = 0;
   }
@@ -139,7 +146,7 @@ export class Model implements Operator {
     offset?: Float64Array,
   ): void {
     const { A, scale, multiplier } = this;
-    const starts = face ? undefined : this.starts;
+    const starts = offset ? undefined : this.#starts;
     const seed = (this.seed = this.#seeds?.seedFor(scale, face));
     this.face = face;
     this.certificate.reset(A);

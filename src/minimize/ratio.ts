@@ -24,7 +24,7 @@ export class RatioTest {
   ) {}
 
   noise(point: Point): number {
-    return Math.max(this.objective.rounding(point), this.#measured);
+    return Math.max(this.objective.rounding(point), this.#measured, 1e-300);
   }
 
   /** Call when the run moves to a point. */

@@ -16,6 +16,7 @@ export class Review {
   justEscaped = false;
   #rescalings = 0;
   #valueAtRescaling = Infinity;
+  #claimAtRescaling: Ending | undefined;
   #direction: Float64Array | undefined;
   #scale: Float64Array | undefined;
 
@@ -26,9 +27,15 @@ export class Review {
     const { walk } = this;
     const { objective, setting } = walk;
     if (claim.status !== 'converged' && claim.status !== 'stalled') return claim;
-    if ((yield* walk.refine(true)) || (!claim.byTolerance && (yield* this.#rescale())))
+    if ((yield* walk.refine(true)) || (!claim.byTolerance && (yield* this.#rescale(claim))))
       return undefined;
-    if (claim.status === 'stalled') return claim;
+    if (claim.status === 'stalled') {
+      // A rescaling that found nothing better has confirmed the claim that led to it.
+      const gain = this.#valueAtRescaling - walk.current.f;
+      if (!this.#claimAtRescaling || gain > 1e-14 * walk.termination.fallTo(walk.current))
+        return claim;
+      claim = this.#claimAtRescaling;
+    }
 
     const { secondOrder = true } = setting.options;
     let ending = claim;
@@ -50,6 +57,11 @@ export class Review {
     );
   }
 
+  /** A run that struggles may be held back by rough derivatives, or by its variables' units. */
+  *assist(): Task {
+    if (!(yield* this.walk.refine(false))) yield* this.#rescale();
+  }
+
   *#findBend(check: CurvatureCheck): Task<Bend | undefined> {
     const { walk } = this;
     const { objective, setting } = walk;
@@ -66,7 +78,7 @@ export class Review {
     return bend;
   }
 
-  *#rescale(): Task<boolean> {
+  *#rescale(claim?: Ending): Task<boolean> {
     const { walk } = this;
     const { model, objective, setting, trial, spare } = walk;
     const { space, options } = setting;
@@ -85,6 +97,7 @@ export class Review {
     model.balance = scale;
     walk.restart(false);
     this.#rescalings++;
+    this.#claimAtRescaling = claim?.status === 'converged' ? claim : undefined;
     this.#valueAtRescaling = walk.current.f;
     return true;
   }

@@ -62,9 +62,7 @@ function startFromEarlierResult({ model, setting }: Walk): void {
   const { warmStart, reuse } = setting.options;
   const direction = warmStart?.subspace?.[0];
   if (!direction || reuse?.subspace === false) return;
-  const start = readInto(direction, 'warmStart.subspace[0]', setting.space.vector());
-  setting.scale?.forEach((unit, i) => (start[i] /= unit));
-  model.starts = [start];
+  model.nextStart = readInto(direction, 'warmStart.subspace[0]', setting.space.vector());
 }
 
 function resultOf(walk: Walk, { status, message }: Ending): CommonResult {

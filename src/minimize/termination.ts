@@ -16,6 +16,14 @@ const FLAT_TOLERANCE = 1e-7;
 /** A step this small, relative to x, changes nothing but the last bit. */
 export const NEGLIGIBLE = 2 * EPS;
 
+/**
+ * Whether a decrease shows in f's leading digits without being most of f. Near a minimizer it is
+ * one or the other: lost in a minimum that is not zero, or a good part of one that is.
+ */
+export function isStillFalling(f: number, decrease: number): boolean {
+  return decrease > 1e-11 * Math.abs(f) && decrease < 1e-4 * Math.abs(f);
+}
+
 /** A step as the tests see it. */
 export interface MeasuredStep {
   /** The step in the user's units. */
@@ -55,9 +63,9 @@ export class Termination {
     return this.#firstValue - point.f;
   }
 
-  /** Whether rough derivatives may be what holds the run back: tiny steps fail, or it runs long. */
+  /** Whether tiny steps keep failing, or the run is long for its size. */
   isStruggling(iterations: number): boolean {
-    const long = iterations % (40 + 10 * this.setting.space.n) === 0;
+    const long = iterations > 0 && iterations % (40 + 10 * this.setting.space.n) === 0;
     if (!long && this.#tinyFailures < 3) return false;
     this.#tinyFailures = 0;
     return true;
@@ -83,7 +91,8 @@ export class Termination {
       return endings.smallStep(size * contraction, tolerance);
     // A fit with residuals left converges linearly too, but to a point that is well defined.
     const singular = rate > 0.2 && !(this.objective.unitFree && decrease < 0.1 * point.f);
-    if (!singular || decrease > 1e-20 * this.fallTo(point)) return undefined;
+    if (!singular || isStillFalling(point.f, decrease) || decrease > 1e-20 * this.fallTo(point))
+      return undefined;
     const coarse = yardstick.measure(move, 1e3);
     return coarse <= FLAT_TOLERANCE ? endings.smallStep(coarse, FLAT_TOLERANCE) : undefined;
   }
@@ -103,7 +112,7 @@ export class Termination {
    * Whether the gradient is no larger than rounding x, or the error of differences, would make
    * it. The test is made in the plain norm and again with each entry weighted by its variable.
    */
-  *isAtRoundingFloor(point: Point, probe: Float64Array, image: Float64Array): Task<boolean> {
+  *isGradientNoise(point: Point, probe: Float64Array, image: Float64Array): Task<boolean> {
     const { objective, model, yardstick } = this;
     const { random } = this.setting;
     const { free } = model;

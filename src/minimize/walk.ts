@@ -162,6 +162,8 @@ export class Walk {
     const { space, options } = setting;
     const used = radius.value;
     const isTiny = step.size <= TINY_STEP;
+    // `move` lies in the spare point, which may be put to other use below.
+    const farthest = space.maxAbs(step.move);
     yield* objective.evaluate(this.trial);
     let ratio = yield* ratioTest.judge(current, this.trial, step.decrease, isTiny, this.spare);
     const { byGradients } = ratioTest;
@@ -182,11 +184,11 @@ export class Walk {
     if (!byGradients) this.ratioOfValues = ratio;
     this.iterations++;
     if (accepted) {
-      this.yardstick.longestStep = Math.max(this.yardstick.longestStep, space.maxAbs(step.move));
+      this.yardstick.longestStep = Math.max(this.yardstick.longestStep, farthest);
       this.#moveToTrial(norm);
       radius.afterAcceptance(ratio, length);
       if (!isTiny || this.iterations === 1) radius.lastUseful = radius.value;
-      this.model.starts = options.reuse?.lastStep ? [this.#copyOfStep()] : undefined;
+      if (options.reuse?.lastStep) this.model.nextStart = this.#lastMove();
     } else {
       radius.afterRejection(length);
       if (options.reuse?.afterRejection === false) this.stepper.begin(current);
@@ -195,7 +197,7 @@ export class Walk {
     this.termination.record(
       step.size,
       accepted,
-      byGradients || (isTiny && !accepted),
+      byGradients || (isTiny && !accepted && ratio > -Infinity),
       gradientNorm,
     );
     if (trial.f === -Infinity || (accepted && this.hasRunAway(this.iterations > 200))) {
@@ -219,8 +221,9 @@ export class Walk {
     return accepted;
   }
 
-  /** Whether a step is too short or too flat to be worth an evaluation. */
-  isEmpty({ size, decrease }: Step): boolean {
+  /** Whether a step is too short, too flat or too long for doubles to be worth an evaluation. */
+  isEmpty({ size, decrease, move }: Step): boolean {
+    if (size === Infinity && this.setting.space.maxAbs(move) === Infinity) return true;
     return !(size > (this.radius.rejections > 0 ? NEGLIGIBLE : 0) && decrease > 0);
   }
 
@@ -251,9 +254,10 @@ export class Walk {
     this.#modelIsCurrent = false;
   }
 
-  #copyOfStep(): Float64Array {
+  /** After a move, `trial` holds the point before. */
+  #lastMove(): Float64Array {
     const { space } = this.setting;
-    space.copy(this.stepper.step, (this.#lastStep ??= space.vector()));
+    space.axpby(1, this.current.x, -1, this.trial.x, (this.#lastStep ??= space.vector()));
     return this.#lastStep;
   }
 

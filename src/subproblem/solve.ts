@@ -42,11 +42,11 @@ function chooseMethod(A: SymmetricInput, n: number, options: SubproblemOptions):
     : 'riemannian';
 }
 
-/** The paper's first-order methods need far more products, which small problems can afford. */
+/** Small problems can afford many products, and the paper's first-order methods need them. */
 function defaultBudget(method: ChosenMethod, n: number): number {
   return needsRoute(method)
     ? Math.max(20_000, Math.round(4e7 / (n + 20)))
-    : Math.max(20_000, 10 * n);
+    : Math.max(10 * n, Math.round(5e8 / (n + 2000)));
 }
 
 /** Counts iterations, and shows them to the user. */

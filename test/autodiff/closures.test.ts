@@ -74,6 +74,15 @@ test('a closure may run another, and survives its own exception', () => {
   expect(outer.grad([1])[0]).toBeCloseTo(8, 12);
 });
 
+test('a defined operation may itself use autodiff', () => {
+  const inner = autodiff((y) => sum(y.mul(3).add(1).square()));
+  const wrapped = defineOperation({
+    value: (x) => inner.f([x]),
+    derivative: (x) => inner.grad([x])[0],
+  });
+  expect(autodiff((x) => sum(wrapped(x).mul(x))).grad([1, 2])).toEqual(Float64Array.of(40, 133));
+});
+
 test('residuals may be a list of scalars, vectors and constants', () => {
   const residuals = autodiffResiduals((x) => [x.at(0).mul(x.at(1)), 5, x]);
   expect(residuals([2, 3])).toEqual(Float64Array.of(6, 5, 2, 3));

@@ -137,6 +137,29 @@ describe.each(Object.entries(FORMS))('%s', (name, form) => {
     expect(result.f).toBeLessThan(-1e10);
   });
 
+  test('a pole at the edge of the domain is not a minimum', () => {
+    const log = separable(
+      Math.log,
+      (x) => 1 / x,
+      (x) => -1 / x ** 2,
+    );
+    expect(['non-finite', 'unbounded']).toContain(solve(log, [1]).status);
+  });
+
+  test('a function that levels off ends at a finite point', () => {
+    const result = solve(
+      separable(
+        (x) => Math.exp(-x),
+        (x) => -Math.exp(-x),
+        (x) => Math.exp(-x),
+      ),
+      [0],
+    );
+    expect(result.status, result.message).toBe('converged');
+    expect(result.f).toBeLessThan(1e-30);
+    expect(result.x[0]).toBeLessThan(Infinity);
+  });
+
   test('a singular Hessian is no obstacle', () => {
     const both = (value) => [value, value];
     const valley = {
@@ -200,7 +223,7 @@ test('a start at the answer stays there', () => {
 test.each([
   ['a clear gap', (i) => 1 + (i % 7)],
   ['a spread of a thousand', (i) => 1 + i / 5],
-  ['six decades', (i) => 10 ** ((6 * i) / 5000 - 1)],
+  ['six decades', (i) => 10 ** ((6 * i) / 5000 - 2)],
 ])('one negative direction among thousands is found, beside %s', (_, eigenvalue) => {
   const d = range(5000, (i) => (i === 1234 ? -1 : eigenvalue(i)));
   const bowl = separable(
@@ -208,10 +231,11 @@ test.each([
     (x, i) => d[i] * x + x ** 3,
     (x, i) => d[i] + 3 * x * x,
   );
-  const preconditioner = Math.max(...d) > 1e4 ? { diagonal: d.map(Math.abs) } : undefined;
-  const result = minimize(bowl, new Float64Array(5000), { preconditioner });
-  expect(result.converged).toBe(true);
-  expect(result.f).toBeCloseTo(-0.25, 10);
+  for (const preconditioner of [undefined, { diagonal: d.map(Math.abs) }]) {
+    const result = minimize(bowl, new Float64Array(5000), { preconditioner });
+    expect(result.converged).toBe(true);
+    expect(result.f).toBeCloseTo(-0.25, 10);
+  }
 });
 
 test('secondOrder: false stops at a saddle, at no product', () => {

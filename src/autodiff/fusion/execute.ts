@@ -8,9 +8,9 @@ const COMPILE_FROM = 48;
 
 /** `null` where the engine has refused to compile. */
 const compiled = new WeakMap<Program, CompiledProgram | null>();
-const kernels = new WeakMap<WebAssembly.Memory, WeakMap<Program, Kernel | null>>();
+const kernels = new WeakMap<object, WeakMap<Program, Kernel | null>>();
 
-function instantiate(program: Program, memory: WebAssembly.Memory): Kernel | null {
+function instantiate(program: Program, memory: object): Kernel | null {
   try {
     if (!compiled.has(program)) compiled.set(program, compile(program));
     const entry = compiled.get(program);
@@ -25,7 +25,7 @@ function instantiate(program: Program, memory: WebAssembly.Memory): Kernel | nul
   }
 }
 
-function kernelFor(program: Program, memory: WebAssembly.Memory): Kernel | null {
+function kernelFor(program: Program, memory: object): Kernel | null {
   let known = kernels.get(memory);
   if (!known) kernels.set(memory, (known = new WeakMap()));
   let kernel = known.get(program);

@@ -5,10 +5,14 @@ import type { Program, Term } from './program.js';
 /** Elements per pass: few enough for all of a program's terms to stay in cache. */
 const TILE = 128;
 
-/** Where each term's tile lies. Shared, because programs do not nest. */
-const places: number[] = [];
-
-function compute(term: Term, data: Float64Array, to: number, count: number): void {
+/** @param places Where each term's tile lies. */
+function compute(
+  term: Term,
+  places: readonly number[],
+  data: Float64Array,
+  to: number,
+  count: number,
+): void {
   const { operands } = term;
   const a = places[operands[0].register];
   const b = operands.length > 1 ? places[operands[1].register] : a;
@@ -73,6 +77,7 @@ export function interpret(
   const tile = Math.min(n, TILE);
   const scratch = heap.scratch(terms.length * tile);
   const { data } = heap;
+  const places = new Array<number>(terms.length);
   for (let start = 0; start < n; start += tile) {
     const count = Math.min(tile, n - start);
     for (let register = 0; register < terms.length; register++) {
@@ -80,9 +85,9 @@ export function interpret(
       const place = (places[register] = scratch + register * tile);
       if (!term.uniform) {
         if (term.op === 'input') places[register] = addresses[term.number] + start;
-        else compute(term, data, place, count);
+        else compute(term, places, data, place, count);
       } else if (start === 0) {
-        if (term.operands.length > 0) compute(term, data, place, 1);
+        if (term.operands.length > 0) compute(term, places, data, place, 1);
         else data[place] = term.op === 'input' ? data[addresses[term.number]] : term.number;
         for (let i = 1; i < tile; i++) data[place + i] = data[place];
       }

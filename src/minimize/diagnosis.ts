@@ -1,0 +1,45 @@
+import type { Task } from '../support/task.js';
+import { endings, type Ending } from './endings.js';
+import { proposeExactly } from './proposals.js';
+import { isStillFalling } from './termination.js';
+import type { Walk } from './walk.js';
+
+/** Idle iterations after which a run gives up. */
+export const IDLE_LIMIT = 256;
+
+/** The residual of the Newton step that decides, relative to the gradient. */
+const RESIDUAL = 1e-8;
+
+function* isAtFloor(walk: Walk, stuck: boolean): Task<boolean> {
+  yield* walk.updateModel();
+  const { objective, termination, current, spare } = walk;
+  const { idle } = termination;
+  if (stuck && objective.isStationary?.(current, walk.model.free)) return true;
+  const radius = Math.max(walk.radius.value, walk.yardstick.typicalLength);
+  const { decrease, interior, size } = yield* proposeExactly(walk, radius, RESIDUAL);
+  const hidden = decrease <= 10 * walk.ratioTest.noise(current);
+  // The longer the run has gained nothing, the longer a Newton step may be and still be noise.
+  if (hidden && interior && size <= (stuck ? 1e-3 : idle < 8 ? 1e-10 : 1e-7)) return true;
+  if (!hidden && interior && isStillFalling(current.f, decrease)) return false;
+  // Where minimizers form a curved set, steps can wander along it for ever and gain nothing.
+  if (stuck && decrease <= (idle >= IDLE_LIMIT ? 1e-10 : 1e-20) * termination.fallTo(current))
+    return true;
+  return yield* termination.isGradientNoise(current, spare.x, spare.gradient);
+}
+
+/**
+ * Progress has stopped. Decides whether that is because the minimizer has been reached.
+ * @param stuck Whether there is no going on in any case.
+ */
+export function* diagnose(walk: Walk, stuck: boolean): Task<Ending | undefined> {
+  const { objective, gradientNorm, radius, current } = walk;
+  const { options, space } = walk.setting;
+  if (walk.hasRunAway(true)) return endings.unbounded(current.f, space.maxAbs(current.x));
+  // Even the shortest step leaves the domain, so this is its edge, however steep f is here.
+  if (stuck && walk.ratio === -Infinity) return endings.nonFiniteAround(radius.value);
+  if (yield* isAtFloor(walk, stuck))
+    return endings.atRoundingFloor(gradientNorm, options.gradientTolerance);
+  if (stuck) return endings.stalled(gradientNorm, radius.value, objective.derivativeName);
+  yield* walk.refine(false);
+  return undefined;
+}
