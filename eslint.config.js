@@ -37,5 +37,6 @@ export default defineConfig(
       'require-yield': 'off',
     },
   },
+  { rules: { curly: ['error', 'multi-line'] } },
   layerRules,
 );

@@ -18,8 +18,9 @@ const rows = Object.entries(pairs).map(([problem, [loops, traced]]) => {
   const v = x.map((_, i) => Math.cos(i));
   const [expected, out] = [new Float64Array(x.length), new Float64Array(x.length)];
   loops.hvp(x, v, expected);
-  if (norm(traced.hvp(x, v).map((entry, i) => entry - expected[i])) > 1e-12 * norm(expected))
+  if (norm(traced.hvp(x, v).map((entry, i) => entry - expected[i])) > 1e-12 * norm(expected)) {
     throw new Error(`${problem} differs.`);
+  }
   // Each call gets a zeroed `out`, as it does from minimize.
   const ratio = (work) =>
     secondsPerCall(() => work(traced), 1) / secondsPerCall(() => work(loops), 1);

@@ -31,10 +31,11 @@ async function chooseProblems() {
   const module = await import(pathToFileURL(flags.file));
   const own = { name: flags.file, ...(module.default ?? module) };
   const missing = ['x0', 'f', 'grad', 'hvp'].filter((field) => !own[field]);
-  if (missing.length > 0)
+  if (missing.length > 0) {
     throw new Error(
       `${flags.file} must export { x0, f, grad, hvp }, but has no ${missing.join(', ')}.`,
     );
+  }
   return [own];
 }
 

@@ -35,11 +35,12 @@ function nist(cases) {
     result: cases.map(fit),
     seconds: secondsPerCall(() => cases.map(fit), 2),
   }));
-  if (python)
+  if (python) {
     runs.push({
       solver: 'SciPy, tuned',
       ...askScipy('fitting', { kind: 'nist', inputs: { cases } }),
     });
+  }
   const rows = runs.map(({ solver, result, seconds }) => {
     const scores = cases.map(({ certified }, k) => digits(result[k], certified));
     const atLeast = (least) => scores.filter((score) => score >= least).length;
@@ -97,6 +98,7 @@ async function large() {
   table('large-fits', 'Large fits: points for the dense one, parameters for the sparse one', rows);
 }
 
+// The large fits go first, while curveFit has seen only one model, as in most programs.
+await large();
 if (process.env.REFERENCE_DATA) nist(nistCases(process.env.REFERENCE_DATA));
 else console.log('Set REFERENCE_DATA to a folder with nist/*.dat for the NIST cases.\n');
-await large();

@@ -71,13 +71,14 @@ function run({ A, b, errorAt, distanceTo }, { sketched, ...options }, seed) {
   const onIteration = ({ iteration, x }) => {
     const paused = performance.now();
     const isDue = iteration >= 1.05 * (trace.at(-1)?.iterations ?? 0);
-    if (x && isDue)
+    if (x && isDue) {
       trace.push({
         iterations: iteration,
         milliseconds: paused - started,
         objective: errorAt(x),
         argument: distanceTo(x),
       });
+    }
     started += performance.now() - paused;
   };
   const result = solveBTRS(A, b, {

@@ -62,8 +62,9 @@ const stages = [];
 for (let quarter = 1; quarter <= 4; quarter++) {
   progress(`endurance, part ${quarter} of 4`);
   solveMany(getProblem('DENSCHNA'), 25_000);
-  for (let k = 0; k < 5; k++)
+  for (let k = 0; k < 5; k++) {
     solveMany(getProblem('ARWHEAD', { n: 100_000 + 30_000 * k, handWritten: k % 2 === 0 }), 10);
+  }
   const { heapUsed, external, rss } = await settledMemory();
   stages.push({
     'small solves': 25_000 * quarter,

@@ -61,8 +61,9 @@ function scipySeconds(name, problem, methods) {
     product,
   );
   const own = [problem.f(problem.x0), gradientNormAt(problem, problem.x0), norm(product)];
-  if (own.some((value, k) => Math.abs(value / probe[k] - 1) > 1e-8))
+  if (own.some((value, k) => Math.abs(value / probe[k] - 1) > 1e-8)) {
     throw new Error(`${name} differs in Python.`);
+  }
   return seconds;
 }
 
@@ -75,7 +76,7 @@ function measure(name, n) {
   const options = { gradientTolerance: TOLERANCE };
   const ours = (more) => secondsOf(() => minimize(problem, problem.x0, { ...options, ...more }).x);
   const seconds = { 'trust-region': ours({}) };
-  if (python)
+  if (python) {
     Object.assign(
       seconds,
       scipySeconds(name, problem, [
@@ -85,9 +86,11 @@ function measure(name, n) {
         'L-BFGS-B',
       ]),
     );
+  }
   // numeric.js keeps a dense n×n matrix.
-  for (const peer of isSmall ? Object.keys(PEERS) : ['fmin'])
+  for (const peer of isSmall ? Object.keys(PEERS) : ['fmin']) {
     seconds[peer] = secondsOf(() => PEERS[peer](problem, problem.x0, TOLERANCE));
+  }
   return {
     name,
     n,

@@ -39,7 +39,8 @@ function decibels(image) {
 }
 
 console.log();
-for (let row = 10; row < HEIGHT; row += 20)
+for (let row = 10; row < HEIGHT; row += 20) {
   console.log(`${sketch(noisy, row)}  →  ${sketch(result.x, row)}`);
+}
 console.log(`\nPSNR ${decibels(noisy)} dB → ${decibels(result.x)} dB, in ${seconds.toFixed(1)} s.`);
 process.exitCode = result.converged ? 0 : 1;

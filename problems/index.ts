@@ -90,19 +90,22 @@ function fromLoops(loops: Loops, n: number): Differentiated {
  */
 export function getProblem(name: string, options: ProblemOptions = {}): Problem {
   checkOptions(options, CHECKS, 'getProblem');
-  if (typeof name !== 'string')
+  if (typeof name !== 'string') {
     throw new TypeError(`A problem's name must be a string, but it is ${describe(name)}.`);
+  }
   const definition = DEFINITIONS.get(name);
-  if (!definition)
+  if (!definition) {
     throw new RangeError(
       `There is no problem "${name}". Did you mean "${nearestName(name, problems)}"?`,
     );
+  }
   const { source, sizes } = definition;
   if (sizes) checkSize(name, sizes, options.n ?? sizes.usual);
   const { start, objective, ...extras } = definition.build(options.n ?? sizes?.usual ?? 0);
   const n = start.length;
-  if ((options.n ?? n) !== n)
+  if ((options.n ?? n) !== n) {
     throw new RangeError(`${name} has the fixed size n = ${n}, but n is ${options.n}.`);
+  }
   if (options.handWritten && !HAND_WRITTEN[name]) {
     throw new RangeError(
       `${name} has no handWritten derivatives. These do: ${Object.keys(HAND_WRITTEN).join(', ')}.`,
@@ -111,8 +114,9 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
   const functions = options.handWritten
     ? fromLoops(HAND_WRITTEN[name], n)
     : autodiff((x) => {
-        if (x.length !== n)
+        if (x.length !== n) {
           throw new RangeError(`x has length ${x.length}, but this ${name} has n = ${n}.`);
+        }
         return objective(x);
       });
   return {

@@ -60,8 +60,9 @@ test('names the wrong entry of a Jacobian in any form', () => {
         w,
       ),
   });
-  for (const jacobian of [right, (x) => compressedRows(right(x)), operator(right, right)])
+  for (const jacobian of [right, (x) => compressedRows(right(x)), operator(right, right)]) {
     expect(checkDerivatives({ residuals, jacobian }, POINT).ok).toBe(true);
+  }
   expect(checkDerivatives({ residuals, jacobian: wrong }, POINT).worst).toMatchObject({
     derivative: 'jacobian',
     row: 1,

@@ -67,6 +67,17 @@ test.each([
   expect(solved.length).toBeGreaterThanOrEqual(least);
 });
 
+test.each(['DQRTIC', 'POWELLSG', 'POWER', 'SISSER'])(
+  'the singular minimum of %s converges at default options, with hvp and without',
+  (name) => {
+    const { f, grad, hvp, x0 } = getProblem(name);
+    for (const result of [minimize(f, grad, hvp, x0), minimize(f, grad, x0)]) {
+      expect(result.converged, result.message).toBe(true);
+      expect(result.f).toBeLessThan(1e-15);
+    }
+  },
+);
+
 test.each(all.filter(({ bounds }) => bounds))(
   '$name reaches its known minimum within its bounds',
   (problem) => {

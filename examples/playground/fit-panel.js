@@ -62,8 +62,9 @@ function showFit() {
       value,
       fit.parameters[j].toFixed(3),
       `± ${fit.standardErrors[j].toFixed(3)}`,
-    ])
+    ]) {
       row.insertCell().textContent = text;
+    }
   });
   status.textContent = `${fit.status} in ${fit.iterations} steps.`;
 }

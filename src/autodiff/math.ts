@@ -52,20 +52,22 @@ export function math(
 ): Traced {
   let code = parsed.get(strings);
   if (!code) {
-    if (!Array.isArray(strings))
+    if (!Array.isArray(strings)) {
       throw new TypeError('math is a template tag: write math`…`, without parentheses.');
+    }
     parsed.set(strings, (code = parse(strings, FUNCTIONS)));
   }
   const stack: unknown[] = [];
   for (const instruction of code) {
     if (instruction.kind === 'number') stack.push(instruction.value);
     else if (instruction.kind === 'hole') stack.push(values[instruction.index]);
-    else if (instruction.kind === 'call')
+    else if (instruction.kind === 'call') {
       stack.push(invoke(instruction.call, stack, instruction.count));
-    else {
+    } else {
       const call = values[instruction.index];
-      if (typeof call !== 'function')
+      if (typeof call !== 'function') {
         throw new TypeError(`math: ${describe(call)} is followed by "(". Write "*" for a product.`);
+      }
       stack.push(
         call(...stack.splice(-instruction.count).map((operand) => constant(operand as Operand))),
       );

@@ -112,15 +112,17 @@ export function concat(...parts: Operand[]): Traced {
 /** A constant matrix, dense or in compressed rows, times a vector. */
 export function matvec(matrix: MatrixInput, x: Operand): Traced {
   const vector = valueOf(x, 'matvec');
-  if (!(vector instanceof Vector))
+  if (!(vector instanceof Vector)) {
     throw new TypeError('matvec needs a vector, but its second operand is a scalar.');
+  }
   const { heap } = vector.tape;
   const name = 'the matrix of matvec';
   const [rows, columns] = [rowCount(matrix, name), vector.length];
-  if (isCompressedRows(matrix))
+  if (isCompressedRows(matrix)) {
     return new Traced(
       mapped(new SparseBlock(heap, new SparseMatrix(matrix, name, rows, columns)), vector),
     );
+  }
   checkRowCount(matrix, name, rows, columns);
   const at = heap.allocate(rows * columns);
   copyDense(matrix, name, columns, heap.data, [at, columns, 1]);

@@ -93,8 +93,9 @@ class Parser {
 
   /** Reads operands joined by operators of at least the given precedence. */
   #expression(least: number, depth: number): void {
-    if (depth > MAX_DEPTH)
+    if (depth > MAX_DEPTH) {
       this.#fail(`the formula is nested more than ${MAX_DEPTH} deep; split it`);
+    }
     this.#operand(depth);
     for (
       let infix = INFIX.get(this.#token);
@@ -133,17 +134,19 @@ class Parser {
   #named(name: string, position: number, depth: number): void {
     if (!this.#accept('(')) {
       const value = CONSTANTS.get(name);
-      if (value === undefined)
+      if (value === undefined) {
         this.#fail(`unknown name "${name}" (write \${${name}} for a variable)`, position);
+      }
       this.code.push({ kind: 'number', value });
       return;
     }
     const signature = this.functions.get(name);
-    if (!signature)
+    if (!signature) {
       this.#fail(
         `unknown function "${name}" (did you mean "${nearestName(name, [...this.functions.keys()])}"?)`,
         position,
       );
+    }
     const [, least, most] = signature;
     const count = this.#operands(depth);
     if (count < least || count > most) {

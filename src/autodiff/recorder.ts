@@ -46,8 +46,9 @@ export class Recorder<Result> {
 
   /** For a value: always calls the closure, so captured data is read afresh. */
   record(x: VectorInput): Recording<Result> {
-    if (this.#busy)
+    if (this.#busy) {
       throw new TypeError('A differentiated function cannot call its own f or derivatives.');
+    }
     const { heap, closure } = this;
     const entries = nonEmptyEntries(x, 'x');
     const n = entries.length;

@@ -101,8 +101,9 @@ export class ScalarTape {
     for (let k = end - 1; k >= start; k--) {
       const at = WIDTH * k;
       const curved = numbers[at + DAA] !== 0 || numbers[at + DAB] !== 0 || numbers[at + DBB] !== 0;
-      if (curved || needed[variables[3 * k + 2]])
+      if (curved || needed[variables[3 * k + 2]]) {
         needed[variables[3 * k]] = needed[variables[3 * k + 1]] = 1;
+      }
     }
   }
 }

@@ -21,8 +21,9 @@ import {
 export type Operand = Traced | number | boolean | VectorInput | readonly Operand[];
 
 function checkInteger(value: number, name: string): void {
-  if (!Number.isInteger(value))
+  if (!Number.isInteger(value)) {
     throw new TypeError(`${name} must be an integer, but it is ${describe(value)}.`);
+  }
 }
 
 /** A scalar or a vector inside a differentiated function. Operations on it are recorded. */
@@ -63,8 +64,9 @@ export class Traced extends Holder {
     const vector = this.#vector('at');
     checkInteger(i, 'The index of at');
     const { length } = vector;
-    if (i < -length || i >= length)
+    if (i < -length || i >= length) {
       throw new RangeError(`The index ${i} is outside a vector of length ${length}.`);
+    }
     return new Traced(element(vector, i < 0 ? i + length : i));
   }
 
@@ -74,10 +76,11 @@ export class Traced extends Holder {
     checkInteger(start, 'The start of slice');
     checkInteger(Math.min(end, vector.length), 'The end of slice');
     checkInteger(stride, 'The stride of slice');
-    if (stride < 1)
+    if (stride < 1) {
       throw new RangeError(
         `The stride of slice must be positive, but it is ${stride}. Use gather to reverse.`,
       );
+    }
     const place = (i: number): number =>
       i < 0 ? Math.max(0, i + vector.length) : Math.min(i, vector.length);
     return new Traced(
@@ -192,10 +195,11 @@ export class Traced extends Holder {
 
   /** Refuses JavaScript's operators, which would drop the derivative without a word. */
   [Symbol.toPrimitive](hint: string): string {
-    if (hint === 'string')
+    if (hint === 'string') {
       return this.inner instanceof Scalar
         ? `Traced(${this.value})`
         : `Traced(length ${this.length})`;
+    }
     throw new TypeError(
       'JavaScript operators and Math functions cannot take a traced value. ' +
         'Write x.mul(2) or math`${x} * 2` for x * 2, and x.value > 0 for a branch.',

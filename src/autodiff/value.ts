@@ -69,7 +69,7 @@ export function element(vector: Vector, i: number): Scalar {
 }
 
 /** Copies numbers to the tape, so that later changes to them do not reach this trace. */
-export function constantVector(entries: ArrayLike<number>, name: string): Vector {
+function constantVector(entries: ArrayLike<number>, name: string): Vector {
   const tape = recording();
   const at = tape.heap.allocate(entries.length);
   copyNumbers(entries, name, tape.heap.view(at, entries.length));
@@ -112,8 +112,9 @@ export function mapped(block: LinearBlock, vector: Vector, into?: Leaf): Vector 
 }
 
 export function sliced(vector: Vector, first: number, length: number, stride: number): Vector {
-  if (stride !== 1)
+  if (stride !== 1) {
     return mapped(new StridedBlock(vector.tape.heap, length, first, stride), vector);
+  }
   const { at, variable } = stored(vector);
   return new Vector(
     new Leaf(at + first, false, variable < 0 ? -1 : variable + first),
@@ -159,8 +160,9 @@ function applyToVectors(rule: Rule, a: Value, b: Value | undefined, name: string
   const { length, tape } = (a instanceof Vector ? a : b) as Vector;
   for (;;) {
     const node = new Pending(rule, nodeOf(a, tape), b && nodeOf(b, tape));
-    if (node.sources.length <= MAX_SOURCES && node.weight <= MAX_WEIGHT)
+    if (node.sources.length <= MAX_SOURCES && node.weight <= MAX_WEIGHT) {
       return new Vector(node, length, tape);
+    }
     stored((node.b && node.b.weight > node.a.weight ? b : a) as Vector);
   }
 }
@@ -185,8 +187,9 @@ export function power(base: Value, exponent: Value): Value {
   if (p === 1) return base;
   if (p === 2) return apply(UNARY.square, base, undefined, 'pow');
   if (p === 0.5) return apply(UNARY.sqrt, base, undefined, 'pow');
-  if (base instanceof Scalar || !Number.isInteger(p) || p === 0 || Math.abs(p) > 8)
+  if (base instanceof Scalar || !Number.isInteger(p) || p === 0 || Math.abs(p) > 8) {
     return apply(BINARY.pow, base, exponent, 'pow');
+  }
   if (p < 0) return apply(BINARY.div, new Scalar(1), to(-p), 'pow');
   return p % 2
     ? apply(BINARY.mul, to(p - 1), base, 'pow')
@@ -207,8 +210,9 @@ export abstract class Holder {
 /** Reads an operand of the operation `name`. */
 export function valueOf(operand: unknown, name: string): Value {
   if (operand instanceof Holder) return operand.inner;
-  if (typeof operand === 'number' || typeof operand === 'boolean')
+  if (typeof operand === 'number' || typeof operand === 'boolean') {
     return new Scalar(Number(operand));
+  }
   const label = `An operand of ${name}`;
   if (!isVector(operand)) {
     throw new TypeError(
@@ -216,7 +220,8 @@ export function valueOf(operand: unknown, name: string): Value {
     );
   }
   const entries = entriesOf(operand, label);
-  if (!Array.isArray(entries) || entries.every((entry) => typeof entry === 'number'))
+  if (!Array.isArray(entries) || entries.every((entry) => typeof entry === 'number')) {
     return constantVector(entries, label);
+  }
   return joined(Array.from(entries, (entry) => valueOf(entry, name)));
 }

@@ -61,8 +61,9 @@ function* inspectFunction(
   { f, grad, hvp, hessian }: Functions,
 ): Task {
   const { space, x } = inspector;
-  if (!grad)
+  if (!grad) {
     throw new TypeError('checkDerivatives needs grad: there is nothing to check in f alone.');
+  }
   const [value, slope] = [new Callback(host, 'f', f), new Callback(host, 'grad', grad)];
   const gradient = space.vector();
   yield* slope.vector(x, undefined, gradient);

@@ -40,8 +40,9 @@ function worstEntry(
     const relative =
       excess === 0 ? 0 : excess / Math.max(Math.abs(given[row]), Math.abs(expected[row]));
     const error = Number.isNaN(relative) ? Infinity : relative;
-    if (!worst || error > worst.error)
+    if (!worst || error > worst.error) {
       worst = { row, column, given: given[row], expected: expected[row], error };
+    }
   }
   return worst!;
 }
@@ -91,8 +92,9 @@ export class Inspector {
     function* inspect(first: number, end: number): Task<Entry> {
       const single = end - first === 1;
       direction.fill(0);
-      for (let j = first; j < end; j++)
+      for (let j = first; j < end; j++) {
         direction[j] = single ? 1 : lengths[j] * (1 + random.uniform() / 2);
+      }
       yield* apply(direction, given);
       origin = single ? x[first] : 1;
       differencer.forget(0, single ? lengths[first] : 1);

@@ -61,8 +61,9 @@ const CHECKS: Checks<CurveFitOptions> = {
 const NO_PROMISES = 'curveFit is synchronous; use leastSquaresAsync.';
 
 function badModelValue(value: unknown): TypeError {
-  if (!isPromise(value))
+  if (!isPromise(value)) {
     return new TypeError(`model must return a number, but it returned ${describe(value)}.`);
+  }
   value.then(undefined, () => {});
   return new TypeError(`model returned a promise. ${NO_PROMISES}`);
 }
@@ -154,13 +155,15 @@ function* addStatistics(
   if (undetermined.length > 0) {
     const names = undetermined.map((j) => `p[${j}]`).join(', ');
     message += ` The data cannot determine the parameter${undetermined.length > 1 ? 's' : ''} ${names}: the standard error is infinite.`;
-  } else if (freedom <= 0 && !absoluteSigma)
+  } else if (freedom <= 0 && !absoluteSigma) {
     message += ' With no more points than parameters, the data cannot determine standard errors.';
+  }
   if (!absoluteSigma) {
     covariance.apply((i, j) => {
       const entry = covariance.get(i, j);
-      if (free[i] && free[j] && Number.isFinite(entry))
+      if (free[i] && free[j] && Number.isFinite(entry)) {
         covariance.set(i, j, freedom > 0 ? entry * reducedChiSquare : Infinity);
+      }
     });
   }
   const standardErrors = Float64Array.from(covariance.diag(), Math.sqrt);

@@ -27,6 +27,8 @@ export interface Component {
 export class Factorization implements Solver<FaceProblem> {
   /** The norm of the error in each column. The caller sets it. */
   readonly columnErrors: Float64Array;
+  /** If set, steps move only the variables marked with a one, until the next factorization. */
+  only: Float64Array | undefined;
   readonly #qr: Triangularizer;
   /** R, with Qᵀr as a last column. */
   readonly #factor: Rows;
@@ -73,7 +75,7 @@ export class Factorization implements Solver<FaceProblem> {
       const row = this.#factor.row(i);
       for (let j = 0; j <= n; j++) row[j] = j < i ? 0 : this.#qr.entry(i, j);
     }
-    this.#components = undefined;
+    this.#components = this.only = undefined;
   }
 
   columnNorm(j: number): number {
@@ -101,7 +103,8 @@ export class Factorization implements Solver<FaceProblem> {
   /** The SVD of the subproblem as posed. */
   get components(): readonly Component[] {
     const { scale, free, offset } = this.#problem;
-    return (this.#components ??= this.decompose(scale, free, offset));
+    const moving = this.only?.map((on, j) => on * (free ? free[j] : 1)) ?? free;
+    return (this.#components ??= this.decompose(scale, moving, offset));
   }
 
   /** The unit that `components` are measured in. */
@@ -136,8 +139,9 @@ export class Factorization implements Solver<FaceProblem> {
     return sigmas.flatMap((sigma, i) => {
       const row = rotated.row(i);
       let squared = 0;
-      for (let j = 0; j < n; j++)
+      for (let j = 0; j < n; j++) {
         squared += (((row[j] / sigma) * columnErrors[j] * factorOf(j)) / unit) ** 2;
+      }
       const noise = Math.sqrt(squared);
       // Following a direction that errors could have made would only amplify them.
       return sigma > noise && sigma > 1e-50 ? [{ sigma, row, noise }] : [];
@@ -151,8 +155,9 @@ export class Factorization implements Solver<FaceProblem> {
     const { components } = this;
     const small = this.#diagonal;
     clear(out);
-    if (components.length === 0)
+    if (components.length === 0) {
       return { value: 0, multiplier: 0, onBoundary: false, residualNorm: 0 };
+    }
     small.size = components.length;
     components.forEach(({ sigma }, i) => {
       small.diagonal[i] = sigma * sigma;
@@ -181,7 +186,7 @@ export class Factorization implements Solver<FaceProblem> {
     const { n, space } = this;
     const { scale, free } = this.#problem;
     const step = this.#input;
-    if (this.#factor.count < n || free?.includes(0)) return undefined;
+    if (this.#factor.count < n || this.only || free?.includes(0)) return undefined;
     clear(step);
     step[n] = 1;
     let [value, squaredLength] = [0, 0];

@@ -1,11 +1,17 @@
-import { DifferencedProducts } from '../minimize/derivatives/differenced-products.js';
+import type { DifferencedProducts } from '../minimize/derivatives/differenced-products.js';
 import type { Objective, Point } from '../minimize/objective.js';
 import type { Setting } from '../minimize/setting.js';
 import { Callback, type UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
-import { forwardBias } from './bias.js';
+import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
 import type { Factorization } from './factorization.js';
+import {
+  FULL_CURVATURE_ACCURACY,
+  FULL_CURVATURE_VECTORS,
+  fullCurvature,
+} from './full-curvature.js';
 import { JacobianReader } from './jacobian-reader.js';
+import { linearParameters } from './linear-start.js';
 import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
@@ -13,20 +19,12 @@ import { Residuals } from './residuals.js';
 
 const EPS = Number.EPSILON;
 
-/** A Jacobian with this many entries is costly. A noisy fit then stops at the next figures, relative to x. */
-const COSTLY_ENTRIES = 1e5;
-const ENOUGH_WHEN_COSTLY = 1e-7;
-const ENOUGH_WHEN_ITERATIVE = 1e-5;
-
-/** Steps from an iterative solver on JᵀJ are not followed below this, relative to x. */
-const ITERATIVE_ACCURACY = 1e-9;
-
 /** A rank-deficient fit with up to this many parameters is checked for being a saddle. */
 const SADDLE_CHECK_UP_TO = 100;
 
 /** A sum of squares as the outer loop sees it: with the model ½‖r + J·s‖², scaled by J's column norms. */
 export class GaussNewton implements Objective {
-  static readonly VECTORS = 6 + JacobianReader.VECTORS + DifferencedProducts.VECTORS;
+  static readonly VECTORS = 4 + JacobianReader.VECTORS + FULL_CURVATURE_VECTORS;
   readonly unitFree = true;
   readonly derivativeName: string | undefined;
   readonly scale: Float64Array;
@@ -86,18 +84,14 @@ export class GaussNewton implements Objective {
 
   /** JᵀJ cannot show a saddle. But where J has lost rank, as at a start of zeros, one may be hiding. */
   get curvatureAccuracy(): number | undefined {
-    const { space } = this.setting;
     const center = this.#center!;
-    if (
-      !this.#factorization ||
-      space.n > SADDLE_CHECK_UP_TO ||
-      center.f <= 100 * this.rounding(center)
-    )
+    const affordable = this.norms.length <= SADDLE_CHECK_UP_TO;
+    if (!this.#factorization || !affordable || center.f <= 100 * this.rounding(center)) {
       return undefined;
+    }
     const free = this.#freeAt(center);
-    return this.#factorization.decompose(this.scale, free).length < free.reduce((a, b) => a + b)
-      ? 1e-3
-      : undefined;
+    const rank = this.#factorization.decompose(this.scale, free).length;
+    return rank < free.reduce((count, on) => count + on) ? FULL_CURVATURE_ACCURACY : undefined;
   }
 
   /** One for each variable whose bounds differ, and zero for the rest. */
@@ -139,6 +133,10 @@ export class GaussNewton implements Objective {
       magnitude = Math.max(magnitude, Math.abs(point.x[j]) * norms[j]);
     }
     this.#linearization.magnitude = magnitude;
+    const { solver, residuals, setting } = this;
+    if (solver && !this.#center && !this.#loss) {
+      solver.only = yield* linearParameters(residuals, point, norms, setting.box, this.#work);
+    }
     this.#center = point;
     this.#centerCost = point.f;
   }
@@ -152,13 +150,12 @@ export class GaussNewton implements Objective {
     const linearization = this.#linearization;
     const jacobian = yield* linearization.at(point);
     const residuals = this.residuals.at(point);
-    if (this.#loss)
-      this.#loss.reweight(
-        residuals,
-        floor,
-        (this.#weights ??= this.residuals.space.vector()),
-        this.#work,
-      );
+    this.#loss?.reweight(
+      residuals,
+      floor,
+      (this.#weights ??= this.residuals.space.vector()),
+      this.#work,
+    );
     const weighted = this.#loss ? this.#work : residuals;
     const typicalResidual = this.residuals.space.norm(weighted) / Math.sqrt(weighted.length);
     const dense = must || linearization.isWorthFactorizing(jacobian);
@@ -178,8 +175,9 @@ export class GaussNewton implements Objective {
         norms[j] = factorization.columnNorm(j);
         factorization.columnErrors[j] = error + (16 + Math.sqrt(weighted.length)) * EPS * norms[j];
       }
-      if (!(norms[j] < Infinity))
+      if (!(norms[j] < Infinity)) {
         throw new Interruption('non-finite', `Column ${j} of the Jacobian is not finite.`);
+      }
     }
     return factorization;
   }
@@ -192,35 +190,18 @@ export class GaussNewton implements Objective {
     const jacobian = yield* this.#linearization.at(this.#center!);
     const [work, weights] = [this.#work, this.#weights];
     yield* jacobian.apply(v, work);
-    if (weights)
+    if (weights) {
       for (let twice = 0; twice < 2; twice++) this.residuals.space.multiply(weights, work, work);
+    }
     yield* jacobian.applyTranspose(work, out);
   }
 
   *useFullCurvature(full: boolean): Task {
     this.#usesFullCurvature = full;
-    if (full) yield* (this.#fullCurvature ??= this.#differenceGradients()).centerAt(this.#center!);
-  }
-
-  #differenceGradients(): DifferencedProducts {
-    const { space } = this.setting;
-    const probe: Point = { x: space.vector(), gradient: space.vector(), f: NaN };
+    if (!full) return;
     const steps = this.#linearization.differences?.differencer.steps;
-    return new DifferencedProducts(this.setting, {
-      accuracy: 1e-3,
-      matchesPoints: true,
-      margin: 1,
-      gradientAt: (x, out) => this.#gradientThrough(probe, x, out),
-      stepFor: (x, j) => (steps ? steps[j] / 100 : 1e-6 * (Math.abs(x[j]) || 1)),
-    });
-  }
-
-  *#gradientThrough(probe: Point, x: Float64Array, out: Float64Array): Task {
-    probe.x.set(x);
-    yield* this.evaluate(probe);
-    if (Number.isFinite(probe.f)) yield* this.differentiate(probe);
-    else probe.gradient.fill(NaN);
-    out.set(probe.gradient);
+    this.#fullCurvature ??= fullCurvature(this.setting, this, steps);
+    yield* this.#fullCurvature.centerAt(this.#center!);
   }
 
   rounding({ f }: Point): number {
@@ -230,18 +211,19 @@ export class GaussNewton implements Objective {
     return EPS * f * (1 + Math.sqrt(m) / 2) + error * (Math.sqrt((2 * f) / m) + error);
   }
 
-  get #isCostly(): boolean {
-    const m = this.residuals.space.n;
-    return (this.#factorization ? m * this.norms.length : 10 * m) >= COSTLY_ENTRIES;
-  }
-
   sufficientAccuracy(decrease: number): number {
-    // A step that hardly lowers the cost is far inside the standard errors.
-    if (this.#isCostly && decrease < 1e-6 * this.#centerCost)
-      return this.#factorization ? ENOUGH_WHEN_COSTLY : ENOUGH_WHEN_ITERATIVE;
-    if (!this.#factorization) return ITERATIVE_ACCURACY;
+    const factorized = this.#factorization !== undefined;
+    const enough = enoughAccuracy(
+      this.residuals.space.n,
+      this.norms.length,
+      factorized,
+      decrease / this.#centerCost,
+    );
     const { differences } = this.#linearization;
-    return differences && !differences.accurate ? Math.min(this.#forwardBias(), 1e-6) : 0;
+    // Forward differences cannot lead below their own bias. `refine` takes over from there.
+    return (
+      enough || (differences && !differences.accurate ? Math.min(this.#forwardBias(), 1e-6) : 0)
+    );
   }
 
   #forwardBias(): number {
@@ -260,7 +242,8 @@ export class GaussNewton implements Objective {
   refine(final: boolean): boolean {
     const { differences } = this.#linearization;
     if (!differences || differences.accurate) return false;
-    if (final && this.#isCostly && this.#forwardBias() <= ENOUGH_WHEN_COSTLY) return false;
+    const costly = isCostly(this.residuals.space.n, this.norms.length, true);
+    if (final && costly && this.#forwardBias() <= ENOUGH_WHEN_FACTORIZED) return false;
     return (differences.accurate = true);
   }
 
@@ -268,7 +251,7 @@ export class GaussNewton implements Objective {
   initialRadius({ x, f }: Point): number {
     const length = Math.sqrt(x.reduce((sum, entry, j) => sum + (entry / this.scale[j]) ** 2, 0));
     const size = Math.sqrt(2 * f);
-    return (length > 1e-3 * size ? length : size) || 1;
+    return (length > 1e-3 * size && !this.solver?.only ? length : 2 * size) || 1;
   }
 
   /** Where J vanishes at the minimizer, only its earlier size can say what a small gradient is. */

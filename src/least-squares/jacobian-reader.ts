@@ -28,8 +28,9 @@ export class JacobianReader {
   read(value: unknown): Jacobian {
     const { m, setting } = this;
     const { n } = setting.space;
-    if (isCompressedRows(value))
+    if (isCompressedRows(value)) {
       return new SparseJacobian((this.#sparse = new SparseMatrix(value, NAME, m, n, this.#sparse)));
+    }
     // An ml-matrix Matrix has an `apply` of its own.
     if (
       typeof value === 'object' &&

@@ -84,27 +84,32 @@ function checkCall({ x, y }: Data2D, options: LevenbergMarquardtOptions): void {
     weights = 1,
     timeout = 0,
   } = options;
-  if (damping <= 0)
+  if (damping <= 0) {
     throw new RangeError(`The damping option must be a positive number, but it is ${damping}.`);
+  }
   if (!x || !y) throw new TypeError('The data must have x and y elements.');
-  if (!isArray(x) || !isArray(y) || x.length < 2 || y.length < 2)
+  if (!isArray(x) || !isArray(y) || x.length < 2 || y.length < 2) {
     throw new RangeError('data.x and data.y must each be an array of at least 2 points.');
-  if (x.length !== y.length)
+  }
+  if (x.length !== y.length) {
     throw new RangeError(
       `data.x and data.y must have the same size, not ${x.length} and ${y.length}.`,
     );
-  if (!(initialValues?.length > 0))
+  }
+  if (!(initialValues?.length > 0)) {
     throw new TypeError(
       'The initialValues option is mandatory: give an array of parameters to start from.',
     );
+  }
   if ((minValues || initialValues).length !== (maxValues || initialValues).length) {
     throw new RangeError(
       'minValues and maxValues must be the same size, with one entry per parameter.',
     );
   }
   for (const [name, value] of Object.entries({ gradientDifference, weights })) {
-    if (typeof value !== 'number' && !isArray(value))
+    if (typeof value !== 'number' && !isArray(value)) {
       throw new TypeError(`${name} should be a number or an array of numbers.`);
+    }
   }
   if (typeof timeout !== 'number') throw new TypeError('timeout should be a number of seconds.');
 }
@@ -123,8 +128,9 @@ function boundsOf(
   // Where the bounds cross, the upper one wins.
   const lower = start.map((_, j) => Math.min(limit(minValues?.[j], -Infinity), upper[j]));
   start.forEach((value, j) => {
-    if (!jacobianFunction && stepOf(j) === 0)
+    if (!jacobianFunction && stepOf(j) === 0) {
       lower[j] = upper[j] = Math.min(Math.max(value, lower[j]), upper[j]);
+    }
   });
   return lower.some(Number.isFinite) || upper.some(Number.isFinite) ? { lower, upper } : undefined;
 }
@@ -176,13 +182,15 @@ export function levenbergMarquardt(
   const result = atStart && isEnough(atStart.cost) ? atStart : fit(maxIterations);
   const parameterError = 2 * result.cost;
   let { status, message } = result;
-  if (isEnough(result.cost))
+  if (isEnough(result.cost)) {
     [status, message] = [
       'converged',
       `The error is ${figure(parameterError)}, within errorTolerance, ${errorTolerance}.`,
     ];
-  if (status === 'max-time')
+  }
+  if (status === 'max-time') {
     throw new Error(`The execution time is over the timeout of ${timeout} seconds.`);
+  }
   return {
     parameterValues: Array.from(result.x),
     parameterError,

@@ -39,10 +39,11 @@ export class Linearization {
   ) {
     this.#m = residuals.space.n;
     this.#reader = new JacobianReader(setting, this.#m, () => this.#denseStorage());
-    if (!callback)
+    if (!callback) {
       this.differences = new DifferencedJacobian(setting, this.#denseStorage(), (x, out) =>
         residuals.evaluateInto(x, out),
       );
+    }
   }
 
   #denseStorage(): DenseJacobian {
@@ -85,12 +86,13 @@ export class Linearization {
     if (!(jacobian instanceof SparseJacobian)) return undefined;
     const { length } = jacobian.matrix.values;
     // A pattern that grows gets room to grow further.
-    if (!this.#normal || this.#normal.capacity < length)
+    if (!this.#normal || this.#normal.capacity < length) {
       this.#normal = new NormalProduct(
         this.setting.space,
         this.#m,
         this.#normal ? 2 * length : length,
       );
+    }
     this.#normal.load(jacobian.matrix, weights);
     return this.#normal;
   }

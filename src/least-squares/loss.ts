@@ -36,16 +36,18 @@ export class RobustLoss {
     const [rho] = this.#rho;
     let sum = 0;
     // A bounded ρ must not turn an infinite residual into a finite cost.
-    for (let i = 0; i < residuals.length; i++)
+    for (let i = 0; i < residuals.length; i++) {
       sum += rho((residuals[i] / this.scale) ** 2) + 0 * residuals[i];
+    }
     return 0.5 * this.scale ** 2 * sum;
   }
 
   /** The cost's derivative by each residual, ρ′·r. */
   slopes(residuals: Float64Array, out: Float64Array): void {
     const [, slope] = this.#rho;
-    for (let i = 0; i < out.length; i++)
+    for (let i = 0; i < out.length; i++) {
       out[i] = slope((residuals[i] / this.scale) ** 2) * residuals[i];
+    }
   }
 
   /**

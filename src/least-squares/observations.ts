@@ -10,8 +10,9 @@ import {
 } from '../support/vectors.js';
 
 function rowsOf(value: unknown, name: string): ArrayLike<unknown> {
-  if (!isMatrixLike(value) || value.rows === 1 || value.columns === 1)
+  if (!isMatrixLike(value) || value.rows === 1 || value.columns === 1) {
     return nonEmptyEntries(value, name);
+  }
   return Array.from({ length: value.rows }, (_, i) =>
     Float64Array.from({ length: value.columns }, (_, j) => value.get(i, j)),
   );
@@ -20,10 +21,11 @@ function rowsOf(value: unknown, name: string): ArrayLike<unknown> {
 /** A private, checked copy of the predictors: numbers, or vectors of one length. */
 export function readPredictors(x: unknown, count: number): ArrayLike<number | Float64Array> {
   const rows = rowsOf(x, 'x');
-  if (rows.length !== count)
+  if (rows.length !== count) {
     throw new RangeError(
       `x has length ${rows.length} and y has length ${count}; they must be equal.`,
     );
+  }
   if (!isVector(rows[0])) return readVector(rows, 'x');
   const width = nonEmptyEntries(rows[0], 'x[0]').length;
   return Array.from(rows, (row, i) => readVector(row, `x[${i}]`, width));

@@ -115,10 +115,12 @@ export class PlainKernels {
       const start = integers[2 * pointers + row];
       const end = integers[2 * pointers + row + 1];
       let sum = 0;
-      for (let k = start; k < end; k++)
+      for (let k = start; k < end; k++) {
         sum += data[values + k] * data[v + integers[2 * indices + k]];
-      for (let k = start; k < end; k++)
+      }
+      for (let k = start; k < end; k++) {
         data[out + integers[2 * indices + k]] += data[values + k] * sum;
+      }
     }
   }
 }

@@ -52,8 +52,9 @@ export function copyDense(
 ): void {
   if (isMatrixLike(matrix)) {
     for (let i = 0; i < matrix.rows; i++) {
-      for (let j = 0; j < columns; j++)
+      for (let j = 0; j < columns; j++) {
         out[offset + i * rowStep + j * columnStep] = matrix.get(i, j);
+      }
     }
     return;
   }

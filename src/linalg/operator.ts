@@ -80,8 +80,9 @@ export class ExplicitOperator implements Operator {
       for (let j = i + 1; j < n; j++) {
         const upper = data[offset + i * stride + j];
         const lower = data[offset + j * stride + i];
-        if (Math.abs(upper - lower) > tolerance * largest)
+        if (Math.abs(upper - lower) > tolerance * largest) {
           throw notSymmetric(this.name, i, j, upper, lower);
+        }
       }
     }
   }

@@ -28,8 +28,9 @@ export function orthogonalizeRows(
         const overlap = kernels.dot(x, y, width);
         const size = Math.sqrt(sigma[i]) * Math.sqrt(sigma[j]);
         // A row that has all but vanished is rounding, and would never settle.
-        if (!(Math.abs(overlap) > tolerance * size) || size < 1e-60 * (sigma[i] + sigma[j]))
+        if (!(Math.abs(overlap) > tolerance * size) || size < 1e-60 * (sigma[i] + sigma[j])) {
           continue;
+        }
         const ratio = (sigma[j] - sigma[i]) / (2 * overlap);
         const tan = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
         const cos = 1 / Math.sqrt(1 + tan * tan);

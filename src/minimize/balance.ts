@@ -42,11 +42,13 @@ export function* balance(
         largest = Math.max(largest, size);
       }
     }
-    if (!(largest < Infinity && largest >= smallest * (pass ? 100 : TOLERATED_SPREAD)))
+    if (!(largest < Infinity && largest >= smallest * (pass ? 100 : TOLERATED_SPREAD))) {
       return pass > 0;
+    }
     // The stiffest variable keeps its scale, so that lengths keep a meaning.
-    for (let i = 0; i < sizes.length; i++)
+    for (let i = 0; i < sizes.length; i++) {
       if (sizes[i] > 0) scale[i] *= Math.min(1e16, Math.sqrt(largest / sizes[i]));
+    }
   }
   return true;
 }

@@ -36,8 +36,9 @@ export class Box {
     private readonly space: Workspace,
     bounds: Bounds,
   ) {
-    if (isVector(bounds))
+    if (isVector(bounds)) {
       throw new TypeError('bounds must be { lower, upper }, but it is an array.');
+    }
     checkOptions(bounds, { lower: checkedLater, upper: checkedLater }, 'bounds');
     const lower = (this.lower = readSide(bounds.lower, 'bounds.lower', -Infinity, space.vector()));
     const upper = (this.upper = readSide(bounds.upper, 'bounds.upper', Infinity, space.vector()));
@@ -74,8 +75,9 @@ export class Box {
   projectedGradient(point: Point): Float64Array {
     const projected = this.#projected;
     clear(projected);
-    for (let i = 0; i < this.space.n; i++)
+    for (let i = 0; i < this.space.n; i++) {
       if (!this.holds(point, i)) projected[i] = point.gradient[i];
+    }
     return projected;
   }
 }

@@ -42,7 +42,7 @@ export interface Differentiable<Async extends boolean = false> {
 const NAMES = ['f', 'grad', 'hvp', 'hessian'] as const;
 
 /** Reads the functions of an object, bound to it so that methods keep their `this`. */
-export function readFunctions(problem: unknown): Functions {
+function readFunctions(problem: unknown): Functions {
   if (typeof problem !== 'object' || problem === null) {
     throw new TypeError(
       `f must be a function, or an object { f, grad, hvp }, but it is ${describe(problem)}.`,
@@ -53,8 +53,9 @@ export function readFunctions(problem: unknown): Functions {
     if (name === 'f' || given[name] != null) aFunction(given[name], name);
     return given[name]?.bind(problem);
   });
-  if (!grad && 'gradient' in problem)
+  if (!grad && 'gradient' in problem) {
     throw new TypeError('The gradient\'s field is called "grad", not "gradient".');
+  }
   return { f: f!, grad, hvp, hessian };
 }
 

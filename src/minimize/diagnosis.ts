@@ -2,13 +2,29 @@ import type { Task } from '../support/task.js';
 import { endings, type Ending } from './endings.js';
 import { proposeExactly } from './proposals.js';
 import { isStillFalling } from './termination.js';
-import type { Walk } from './walk.js';
+import type { Step, Walk } from './walk.js';
+
+/** Idle iterations before the first diagnosis, which waits longer if a tolerance may yet be met. */
+const IDLE_BEFORE_ASKING = 2;
+const IDLE_WITH_TOLERANCE = 16;
 
 /** Idle iterations after which a run gives up. */
-export const IDLE_LIMIT = 256;
+const IDLE_LIMIT = 256;
 
 /** The residual of the Newton step that decides, relative to the gradient. */
 const RESIDUAL = 1e-8;
+
+/** A diagnosis costs products, so it is made only each time the idle count doubles. */
+export function isDiagnosisDue({ termination: { idle }, setting }: Walk): boolean {
+  const first =
+    setting.options.gradientTolerance === undefined ? IDLE_BEFORE_ASKING : IDLE_WITH_TOLERANCE;
+  return idle >= first && (idle & (idle - 1)) === 0;
+}
+
+/** Whether a run has idled too long, or is pinned by a radius that has all but vanished. */
+export function isStuck({ termination: { idle } }: Walk, { interior, size }: Step): boolean {
+  return idle >= IDLE_LIMIT || (idle >= IDLE_WITH_TOLERANCE && !interior && size < 1e-10);
+}
 
 function* isAtFloor(walk: Walk, stuck: boolean): Task<boolean> {
   yield* walk.updateModel();
@@ -22,8 +38,9 @@ function* isAtFloor(walk: Walk, stuck: boolean): Task<boolean> {
   if (hidden && interior && size <= (stuck ? 1e-3 : idle < 8 ? 1e-10 : 1e-7)) return true;
   if (!hidden && interior && isStillFalling(current.f, decrease)) return false;
   // Where minimizers form a curved set, steps can wander along it for ever and gain nothing.
-  if (stuck && decrease <= (idle >= IDLE_LIMIT ? 1e-10 : 1e-20) * termination.fallTo(current))
+  if (stuck && decrease <= (idle >= IDLE_LIMIT ? 1e-10 : 1e-20) * termination.fallTo(current)) {
     return true;
+  }
   return yield* termination.isGradientNoise(current, spare.x, spare.gradient);
 }
 
@@ -37,8 +54,9 @@ export function* diagnose(walk: Walk, stuck: boolean): Task<Ending | undefined> 
   if (walk.hasRunAway(true)) return endings.unbounded(current.f, space.maxAbs(current.x));
   // Even the shortest step leaves the domain, so this is its edge, however steep f is here.
   if (stuck && walk.ratio === -Infinity) return endings.nonFiniteAround(radius.value);
-  if (yield* isAtFloor(walk, stuck))
+  if (yield* isAtFloor(walk, stuck)) {
     return endings.atRoundingFloor(gradientNorm, options.gradientTolerance);
+  }
   if (stuck) return endings.stalled(gradientNorm, radius.value, objective.derivativeName);
   yield* walk.refine(false);
   return undefined;

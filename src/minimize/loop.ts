@@ -1,6 +1,6 @@
 import type { Task } from '../support/task.js';
 import { endings, type Ending } from './endings.js';
-import { diagnose, IDLE_LIMIT } from './diagnosis.js';
+import { diagnose, isDiagnosisDue, isStuck } from './diagnosis.js';
 import { propose, proposeExactly } from './proposals.js';
 import { Review } from './review.js';
 import type { Walk } from './walk.js';
@@ -8,22 +8,23 @@ import type { Walk } from './walk.js';
 /** A gradient this small is about to underflow, as it does where f levels off towards infinity. */
 const VANISHED = 1e-280;
 
-/** Idle iterations before the run asks whether it is at the rounding floor. */
-const IDLE_BEFORE_ASKING = 2;
-const IDLE_WITH_TOLERANCE = 16;
+/** A ratio near 2 means that f did not bend as the model said, so a short step proves nothing. */
+const UNBENT = 1.8;
+const LAST_DIGITS = 1e-13;
 
 /** The outer loop. Minimizing, least squares, bounds and asynchronous callbacks all run through it. */
 export function* runLoop(walk: Walk): Task<Ending> {
   const review = new Review(walk);
   let ending = yield* walk.start();
   while (!ending) {
-    const claim =
-      (review.justEscaped ? undefined : gradientTest(walk)) ??
-      walk.outOfIterations ??
-      (yield* iterate(walk));
+    // Beside a saddle the gradient is still small, so one ordinary step comes before the test.
+    let claim = review.justEscaped ? undefined : gradientTest(walk);
     review.justEscaped = false;
-    if (!claim && !walk.ending && walk.termination.isStruggling(walk.iterations))
+    claim ??= walk.outOfIterations ?? (yield* iterate(walk));
+    if (claim?.status === 'stalled') claim = gradientTest(walk) ?? claim;
+    if (!claim && !walk.ending && walk.termination.isStruggling(walk.iterations)) {
       yield* review.assist();
+    }
     ending = walk.ending ?? (claim && (yield* review.confirm(claim)));
   }
   return ending;
@@ -51,37 +52,28 @@ function* iterate(walk: Walk): Task<Ending | undefined> {
     final = step.interior ? termination.finalStep(step, walk.current) : undefined;
   }
   if (walk.isEmpty(step)) {
-    if (final || step.interior || radius.rejections > 0 || radius.isCapped)
+    if (final || step.interior || radius.rejections > 0 || radius.isCapped) {
       return final ?? (yield* diagnose(walk, true));
+    }
     // The radius began too small to move x at all.
     radius.set(radius.value * 1e4);
     return undefined;
   }
 
   yield* walk.attempt(step);
-  // A ratio near 2 means that f did not bend as the model said, so the step was short for no reason.
-  if (final && walk.ratio > -Infinity && (walk.ratio < 1.8 || step.size < 1e-13)) return final;
-  const { idle } = termination;
-  const asks =
-    idle >= (adaptive ? IDLE_BEFORE_ASKING : IDLE_WITH_TOLERANCE) && (idle & (idle - 1)) === 0;
-  const pinned = idle >= IDLE_WITH_TOLERANCE && !step.interior && step.size < 1e-10;
-  return asks && !walk.ending ? yield* diagnose(walk, pinned || idle >= IDLE_LIMIT) : undefined;
+  if (final && walk.ratio > -Infinity && (walk.ratio < UNBENT || step.size < LAST_DIGITS)) {
+    return final;
+  }
+  return walk.ending || !isDiagnosisDue(walk)
+    ? undefined
+    : yield* diagnose(walk, isStuck(walk, step));
 }
 
-function* chooseRadius({
-  model,
-  objective,
-  radius,
-  current,
-  spare,
-  yardstick,
-  setting,
-}: Walk): Task {
-  if (objective.initialRadius && !setting.scale) radius.set(objective.initialRadius(current));
-  else
-    radius.startBoldly(
-      model.gradientNorm,
-      yield* model.stiffness(spare.x),
-      yardstick.typicalLength,
-    );
+function* chooseRadius(walk: Walk): Task {
+  const { model, objective, radius } = walk;
+  if (objective.initialRadius && !walk.setting.scale) {
+    return radius.set(objective.initialRadius(walk.current));
+  }
+  const stiffness = yield* model.stiffness(walk.spare.x);
+  radius.startBoldly(model.gradientNorm, stiffness, walk.yardstick.typicalLength);
 }

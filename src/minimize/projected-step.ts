@@ -146,8 +146,9 @@ export class ProjectedStepper extends Stepper {
     for (let i = 0; i < step.length; i++) {
       const limit =
         target[i] < this.#low[i] ? this.#low[i] : target[i] > this.#high[i] ? this.#high[i] : NaN;
-      if (!Number.isNaN(limit))
+      if (!Number.isNaN(limit)) {
         firstBound = Math.min(firstBound, (limit - step[i]) / (target[i] - step[i]));
+      }
     }
     // Just past the first bound, so that clipping puts its variable on it.
     const shortest = Math.min(1, firstBound * (1 + 1e-12));

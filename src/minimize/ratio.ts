@@ -71,10 +71,11 @@ export class RatioTest {
     let twice = 0;
     if (!box) twice = space.dot(current.gradient, step) + space.dot(trial.gradient, step);
     // The gradient of a variable that stays at its bound may be infinite.
-    else
+    else {
       step.forEach(
         (move, i) => (twice += move && move * (current.gradient[i] + trial.gradient[i])),
       );
+    }
     return Number.isFinite(twice) ? -twice / (2 * predicted) : -Infinity;
   }
 

@@ -8,6 +8,10 @@ import type { Walk } from './walk.js';
 /** One rescaling is usual. More cover a run that moves far after each. */
 const MAX_RESCALINGS = 8;
 
+/** Curvature that gives no descent in this many tries, or by this relative step, was only error. */
+const MAX_ESCAPE_REJECTIONS = 16;
+const SHORTEST_ESCAPE = 1e-9;
+
 /** Puts a claim of convergence or of a stall to the test, and sends the run on if it fails. */
 export class Review {
   /** The direction of negative curvature, and a scale found during the run. */
@@ -27,13 +31,15 @@ export class Review {
     const { walk } = this;
     const { objective, setting } = walk;
     if (claim.status !== 'converged' && claim.status !== 'stalled') return claim;
-    if ((yield* walk.refine(true)) || (!claim.byTolerance && (yield* this.#rescale(claim))))
+    if ((yield* walk.refine(true)) || (!claim.byTolerance && (yield* this.#rescale(claim)))) {
       return undefined;
+    }
     if (claim.status === 'stalled') {
       // A rescaling that found nothing better has confirmed the claim that led to it.
       const gain = this.#valueAtRescaling - walk.current.f;
-      if (!this.#claimAtRescaling || gain > 1e-14 * walk.termination.fallTo(walk.current))
+      if (!this.#claimAtRescaling || gain > 1e-14 * walk.termination.fallTo(walk.current)) {
         return claim;
+      }
       claim = this.#claimAtRescaling;
     }
 
@@ -92,8 +98,9 @@ export class Review {
     else scale.fill(1);
     if (
       !(yield* balance(setting, objective, model.free, scale, [trial.x, spare.x, spare.gradient]))
-    )
+    ) {
       return false;
+    }
     model.balance = scale;
     walk.restart(false);
     this.#rescalings++;
@@ -108,25 +115,17 @@ export class Review {
     { slope, curvature }: Bend,
   ): Task<Ending | undefined | 'no-descent'> {
     const { walk } = this;
-    const { radius, stepper, setting } = walk;
+    const { radius } = walk;
     const before = radius.value;
-    const unused = Number.isNaN(before) || walk.iterations > 0;
-    if (unused)
-      radius.set(
-        Math.max(before || 0, Math.max(walk.yardstick.typicalLength, walk.model.scale ? 0 : 1)),
-      );
-    for (;;) {
-      let length = radius.value;
-      // Clipping would bend the direction, so the step stops short of the bounds instead.
-      for (; length > 0; length /= 2) {
-        setting.space.scale(length, direction, stepper.step);
-        if (!stepper.clip(stepper.step)) break;
-      }
-      const step = walk.measure({
-        decrease: -length * (slope + 0.5 * length * curvature),
-        interior: false,
-      });
-      if (step.size < 1e-9 || !(step.decrease > 0) || radius.rejections > 15) break;
+    // The radius says nothing of this direction: it is unset, or has shrunk with the last steps.
+    if (Number.isNaN(before) || walk.iterations > 0) {
+      radius.set(Math.max(before || 0, walk.yardstick.typicalLength, walk.model.scale ? 0 : 1));
+    }
+    while (radius.rejections < MAX_ESCAPE_REJECTIONS) {
+      const length = this.#setStep(direction);
+      const decrease = -length * (slope + 0.5 * length * curvature);
+      const step = walk.measure({ decrease, interior: false });
+      if (step.size < SHORTEST_ESCAPE || !(decrease > 0)) break;
       const ending = walk.outOfIterations;
       if (ending) return { ...ending, message: `${ending.message} The point is a saddle.` };
       this.justEscaped = yield* walk.attempt(step);
@@ -135,5 +134,15 @@ export class Review {
     }
     radius.set(before);
     return 'no-descent';
+  }
+
+  /** Steps along the direction, short of the bounds, because clipping would bend it. Returns the length. */
+  #setStep(direction: Float64Array): number {
+    const { stepper, setting, radius } = this.walk;
+    for (let length = radius.value; length > 0; length /= 2) {
+      setting.space.scale(length, direction, stepper.step);
+      if (!stepper.clip(stepper.step)) return length;
+    }
+    return 0;
   }
 }

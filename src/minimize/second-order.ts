@@ -55,7 +55,10 @@ export class CurvatureCheck {
         (theta) => 10 * Math.abs(theta),
         direction,
       );
-      if (space.dot(model.gradient, direction) > 0) space.scale(-1, direction, direction);
+      // With no slope to decide, go up: parameters that start at zero are usually positive.
+      const slope =
+        space.dot(model.gradient, direction) || -direction.reduce((sum, entry) => sum + entry);
+      if (slope > 0) space.scale(-1, direction, direction);
       if (!free) return { slope: space.dot(model.gradient, direction), curvature };
       const bend = yield* this.#keepInside(point, direction, face, image);
       if (bend !== 'blocked') return bend;
@@ -79,8 +82,9 @@ export class CurvatureCheck {
     const outward = (i: number, move: number): boolean =>
       move < 0 ? x[i] <= box!.lower[i] : move > 0 && x[i] >= box!.upper[i];
     for (const sign of [1, -1]) {
-      for (let i = 0; i < x.length; i++)
+      for (let i = 0; i < x.length; i++) {
         candidate[i] = outward(i, sign * direction[i]) ? 0 : sign * direction[i];
+      }
       space.normalize(candidate, candidate);
       yield* model.A.multiply(candidate, image);
       const curvature = space.dot(candidate, image);

@@ -14,16 +14,17 @@ export class SeedSource {
   constructor(private readonly setting: Setting) {
     const { space, host, options } = setting;
     const { preconditioner } = options;
-    if (typeof preconditioner === 'function')
+    if (typeof preconditioner === 'function') {
       this.#callback = new Callback(host, 'preconditioner', preconditioner);
-    else this.#seed = readPreconditioner(preconditioner, space.n, host);
+    } else this.#seed = readPreconditioner(preconditioner, space.n, host);
     this.#work = space.vector();
   }
 
   *moveTo(x: Float64Array): Task {
     const { space, host } = this.setting;
-    if (this.#callback)
+    if (this.#callback) {
       this.#seed = readPreconditioner(yield* this.#callback.value(x), space.n, host);
+    }
   }
 
   seedFor(scale: Float64Array | undefined, face: Float64Array | undefined): Seed {
@@ -31,8 +32,9 @@ export class SeedSource {
     const work = this.#work;
     if (!scale && !face) return seed;
     if (seed.diagonal) {
-      for (let i = 0; i < work.length; i++)
+      for (let i = 0; i < work.length; i++) {
         work[i] = seed.diagonal[i] * (scale ? scale[i] ** 2 : 1);
+      }
       return diagonalSeed(work);
     }
     // S·M·S + shift·I has no cheap solve. S·(M + shift/s²·I)·S, with a mean s, is near it.
@@ -40,8 +42,9 @@ export class SeedSource {
       ? Math.exp((2 * scale.reduce((sum, s) => sum + Math.log(s), 0)) / scale.length)
       : 1;
     const adapt = (v: Float64Array, out: Float64Array): void => {
-      for (let i = 0; i < v.length; i++)
+      for (let i = 0; i < v.length; i++) {
         out[i] = (v[i] * (face ? face[i] : 1)) / (scale ? scale[i] : 1);
+      }
     };
     return {
       minEigenvalue: seed.minEigenvalue * squared,

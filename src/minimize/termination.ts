@@ -87,12 +87,14 @@ export class Termination {
     const rate = size / this.#lastSize;
     const contraction = Math.min(Math.max(rate, 1e-3), 1);
     const close = size * contraction <= tolerance && share * contraction <= 1e3 * tolerance;
-    if (close && (!yardstick.isAtOrigin || rate < 0.1))
+    if (close && (!yardstick.isAtOrigin || rate < 0.1)) {
       return endings.smallStep(size * contraction, tolerance);
+    }
     // A fit with residuals left converges linearly too, but to a point that is well defined.
-    const singular = rate > 0.2 && !(this.objective.unitFree && decrease < 0.1 * point.f);
-    if (!singular || isStillFalling(point.f, decrease) || decrease > 1e-20 * this.fallTo(point))
+    const singular = rate > 0.05 && !(this.objective.unitFree && decrease < 0.1 * point.f);
+    if (!singular || isStillFalling(point.f, decrease) || decrease > 1e-20 * this.fallTo(point)) {
       return undefined;
+    }
     const coarse = yardstick.measure(move, 1e3);
     return coarse <= FLAT_TOLERANCE ? endings.smallStep(coarse, FLAT_TOLERANCE) : undefined;
   }
@@ -118,10 +120,11 @@ export class Termination {
     const { free } = model;
     const error = objective.gradientError;
     const isFree = (i: number): boolean => !free || free[i] === 1;
-    for (let i = 0; i < probe.length; i++)
+    for (let i = 0; i < probe.length; i++) {
       probe[i] = isFree(i)
         ? (1.5 + random.uniform() / 2) * Math.sign(random.uniform()) * yardstick.sizeOf(i)
         : 0;
+    }
     yield* objective.multiply(probe, image);
     const holds = (weight: (i: number) => number): boolean => {
       let [gradient, noise] = [0, 0];

@@ -28,6 +28,10 @@ const RUNAWAY = 1e50;
 /** At this size x has no digits left for the features that its start had, so progress ends early. */
 const BEYOND_PRECISION = 1e14;
 
+/** A distant minimum is reached in a short run. Only a long one that far out counts as slowed. */
+const SHORT_RUN = 20;
+const LONG_RUN = 200;
+
 export type Step = Proposal & MeasuredStep;
 
 /** The state of a run, and the moves that change it. `loop.ts` decides which move comes next. */
@@ -81,7 +85,7 @@ export class Walk {
   /** @param slowed Whether the run has stopped or is making little headway. */
   hasRunAway(slowed: boolean): boolean {
     const { current } = this;
-    if (this.iterations <= 20) return false;
+    if (this.iterations <= SHORT_RUN) return false;
     const growth = this.setting.space.maxAbs(current.x) / this.#startSize;
     return (
       growth > RUNAWAY ||
@@ -104,8 +108,9 @@ export class Walk {
     }
     yield* objective.differentiate(current);
     this.gradientNorm = this.#normOfGradient(current);
-    if (!Number.isFinite(this.gradientNorm))
+    if (!Number.isFinite(this.gradientNorm)) {
       return endings.nonFiniteStart('The gradient', this.gradientNorm);
+    }
     this.ratioTest.movedTo(current);
     this.termination.restart(current);
     this.reporter.start(current.f, this.gradientNorm);
@@ -171,8 +176,9 @@ export class Walk {
     let norm = NaN;
     if (ratio > ACCEPT_ABOVE) {
       if (!byGradients) {
-        if (ratio > EXTEND_ABOVE && step.interior && !objective.unitFree)
+        if (ratio > EXTEND_ABOVE && step.interior && !objective.unitFree) {
           length *= yield* this.#extend(length);
+        }
         yield* objective.differentiate(this.trial);
       }
       norm = this.#normOfGradient(this.trial);
@@ -193,32 +199,21 @@ export class Walk {
       radius.afterRejection(length);
       if (options.reuse?.afterRejection === false) this.stepper.begin(current);
     }
-    const { gradientNorm } = this;
-    this.termination.record(
-      step.size,
-      accepted,
-      byGradients || (isTiny && !accepted && ratio > -Infinity),
-      gradientNorm,
-    );
-    if (trial.f === -Infinity || (accepted && this.hasRunAway(this.iterations > 200))) {
+    const inRounding = byGradients || (isTiny && !accepted && ratio > -Infinity);
+    this.termination.record(step.size, accepted, inRounding, this.gradientNorm);
+    if (trial.f === -Infinity || (accepted && this.hasRunAway(this.iterations > LONG_RUN))) {
       this.ending = endings.unbounded(trial.f, space.maxAbs(trial.x));
     }
-    if (options.verbose || options.onIteration) {
-      const { x, f } = this.current;
-      const info = {
-        iteration: this.iterations,
-        x,
-        trial: trial.x,
-        f,
-        gradientNorm,
-        radius: used,
-        ratio,
-        accepted,
-      };
-      if (yield* this.reporter.iteration(info, this.model.A.count))
-        this.ending ??= endings.stopped(this.iterations);
-    }
+    if (options.verbose || options.onIteration) yield* this.#report(trial.x, used, accepted);
     return accepted;
+  }
+
+  *#report(trial: Float64Array, radius: number, accepted: boolean): Task {
+    const { iterations: iteration, gradientNorm, ratio } = this;
+    const { x, f } = this.current;
+    const info = { iteration, x, trial, f, gradientNorm, radius, ratio, accepted };
+    const stop = yield* this.reporter.iteration(info, this.model.A.count);
+    if (stop) this.ending ??= endings.stopped(iteration);
   }
 
   /** Whether a step is too short, too flat or too long for doubles to be worth an evaluation. */

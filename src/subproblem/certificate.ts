@@ -163,9 +163,9 @@ export class Certificate {
       for (let k = 1 + (T.size >> 5); k > 0 && !finished(); k--) yield* lanczos.extend(A);
       theta = T.lowestEigenvalue();
     }
-    if (T.size > capacity && A.spent(lanczos.replayCost))
+    if (T.size > capacity && A.spent(lanczos.replayCost)) {
       lanczos.combineRemembered(capacity, T.y, out);
-    else yield* lanczos.combine(A, T.y, out);
+    } else yield* lanczos.combine(A, T.y, out);
     space.normalize(out, out);
     return theta;
   }

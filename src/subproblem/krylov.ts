@@ -106,8 +106,9 @@ export class KrylovSolver implements Solver {
       yield* lanczos.extend(A);
     }
     const justLeft = !onSphere && lanczos.size > Math.max(resumedAt, lanczos.capacity + 1);
-    if (justLeft && (!this.exact || A.spent(lanczos.replayCost)))
+    if (justLeft && (!this.exact || A.spent(lanczos.replayCost))) {
       return this.#truncate(goal.radius, out);
+    }
     return yield* this.#solveOnBoundary(goal, out);
   }
 
@@ -116,8 +117,9 @@ export class KrylovSolver implements Solver {
     const { lanczos } = this;
     const { A } = this.#problem;
     const available = this.#generation === lanczos.generation && lanczos.size > 0;
-    if (!available || A.spent(lanczos.replayCost) || !lanczos.T.solveShifted(this.#g, shift))
+    if (!available || A.spent(lanczos.replayCost) || !lanczos.T.solveShifted(this.#g, shift)) {
       return false;
+    }
     yield* lanczos.combine(A, lanczos.T.y, out);
     return true;
   }
@@ -144,8 +146,13 @@ export class KrylovSolver implements Solver {
         if (atHand) lanczos.combineRemembered(size, T.y, out);
         observer.see(solution, atHand ? out : undefined, 1);
       }
-      if (!last && !A.halted && residualNorm > residualThreshold(goal, A, onBoundary ? radius : 0))
+      if (
+        !last &&
+        !A.halted &&
+        residualNorm > residualThreshold(goal, A, onBoundary ? radius : 0)
+      ) {
         continue;
+      }
       if (size <= capacity) lanczos.combineRemembered(size, T.y, out);
       else yield* lanczos.combine(A, T.y, out);
       // Lost orthogonality shows as a length that is slightly off.

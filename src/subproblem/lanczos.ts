@@ -108,8 +108,9 @@ export class Lanczos {
     if (this.reorthogonalize && j + 1 < this.capacity) {
       // Against the first two vectors, the recurrence has just done the work.
       if (j + 1 === n) beta = 0;
-      else if (j > 1 || beta < 1e-3 * Math.abs(alpha))
+      else if (j > 1 || beta < 1e-3 * Math.abs(alpha)) {
         beta = this.#basis.orthogonalize(j + 1, next, beta);
+      }
     }
     if (beta > 0) space.normalize(next, next, beta);
     else this.exhausted = true;

@@ -43,8 +43,9 @@ export function diagonalSeed(diagonal: Float64Array): Seed {
 /** Checks a user's preconditioner for n variables. */
 export function readPreconditioner(value: unknown, n: number, host: Host): Seed {
   const given = (value ?? {}) as Partial<DiagonalPreconditioner & ShiftedPreconditioner>;
-  if (given.diagonal !== undefined)
+  if (given.diagonal !== undefined) {
     return diagonalSeed(readVector(given.diagonal, 'preconditioner.diagonal', n));
+  }
   if (given.solveShifted === undefined) {
     throw new TypeError(
       'preconditioner must be { diagonal }, a sketch or { minEigenvalue, solveShifted }, ' +

@@ -19,8 +19,9 @@ export class Products implements Operator {
 
   /** Solvers report the size of every product here, which is also how a NaN ends the run. */
   note(size: number): void {
-    if (!(size < Infinity))
+    if (!(size < Infinity)) {
       throw new Interruption('non-finite', `A matrix-vector product is ${size}.`);
+    }
     if (size > this.magnitude) this.magnitude = size;
   }
 

@@ -68,8 +68,9 @@ export class Tridiagonal {
   #pose(g: readonly number[], radius: number, size: number): number {
     this.#n = size;
     while (this.y.length < size) {
-      for (const list of [this.y, this.#z, this.#g, this.#ratios, this.#inversePivots])
+      for (const list of [this.y, this.#z, this.#g, this.#ratios, this.#inversePivots]) {
         list.push(0.5);
+      }
     }
     for (let i = 0; i < size; i++) this.#g[i] = i < g.length ? -g[i] / radius : 0;
     return g.length === 1 ? Math.abs(this.#g[0]) : this.#norm(this.#g);
@@ -149,9 +150,9 @@ export class Tridiagonal {
       } else low = lambda;
       if (high - low <= 4 * EPS * Math.max(-low, high) + resolution) break;
       if (next > low && next < high) lambda = next;
-      else if (low >= 0 && high > 8 * low)
+      else if (low >= 0 && high > 8 * low) {
         lambda = Math.max(Math.sqrt(low) * Math.sqrt(high), high / 64);
-      else lambda = low + (high - low) / 2;
+      } else lambda = low + (high - low) / 2;
     }
     this.#completeWithEigenvector(high);
   }
@@ -204,8 +205,9 @@ export class Tridiagonal {
     let carried = (out[0] = rhs[0]);
     for (let i = 1; i <= last; i++) carried = out[i] = rhs[i] - ratios[i - 1] * carried;
     carried = out[last] *= inversePivots[last];
-    for (let i = last - 1; i >= 0; i--)
+    for (let i = last - 1; i >= 0; i--) {
       carried = out[i] = out[i] * inversePivots[i] - ratios[i] * carried;
+    }
   }
 
   #norm(v: readonly number[]): number {

@@ -65,8 +65,9 @@ export function* judge(
   const ending = (status: Judgement['status'], message: string): Judgement => {
     return { ...solution, hardCase, converged, status, message };
   };
-  if (converged)
+  if (converged) {
     return ending('converged', `The ${figures}, and A + λI has no negative curvature.`);
+  }
   const doubt = small
     ? `, but A + λI ${verdict === 'fails' ? 'is indefinite' : 'is not yet shown to be semidefinite'}`
     : '';

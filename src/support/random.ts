@@ -1,4 +1,4 @@
-export const DEFAULT_SEED = 1;
+const DEFAULT_SEED = 1;
 
 /** A seeded generator: a Weyl sequence through MurmurHash3's 32-bit finalizer. */
 export class Random {

@@ -146,6 +146,7 @@ test('a defined operation without a second derivative has a gradient but no prod
   const cube = defineOperation({ value: (x) => x ** 3, derivative: (x) => 3 * x * x });
   const { grad, hvp } = autodiff(([x]) => cube(x));
   expect(grad([2])[0]).toBe(12);
-  for (let twice = 0; twice < 2; twice++)
+  for (let twice = 0; twice < 2; twice++) {
     expect(() => hvp([2], [1])).toThrow(/needs the secondDerivative/);
+  }
 });

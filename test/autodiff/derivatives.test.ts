@@ -138,8 +138,9 @@ describe.each([
         ),
       ).toBeLessThan(1e-6 * norm(v));
       expect(dot(w, apply(v))).toBeCloseTo(dot(v, applyTranspose(w)), 9);
-      if (m < 10)
+      if (m < 10) {
         expect(distance(times(residuals.jacobian(x).to2DArray(), v), apply(v))).toBeLessThan(1e-12);
+      }
     });
   });
 });

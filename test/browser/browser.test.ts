@@ -12,8 +12,9 @@ function findChromium() {
     ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
   );
   const path = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (!path)
+  if (!path) {
     throw new Error('No Chromium is on the PATH. Install it, or set CHROMIUM to its path.');
+  }
   return path;
 }
 

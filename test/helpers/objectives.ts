@@ -67,8 +67,9 @@ export const fenced =
   (callback, { lower = -Infinity, upper = Infinity }) =>
   (x, ...rest) => {
     x.forEach((entry, i) => {
-      if (!(entry >= (lower[i] ?? lower) && entry <= (upper[i] ?? upper)))
+      if (!(entry >= (lower[i] ?? lower) && entry <= (upper[i] ?? upper))) {
         throw new Error(`x[${i}] = ${entry} is out of bounds`);
+      }
     });
     return callback(x, ...rest);
   };

@@ -88,8 +88,9 @@ test.each([
   [DATA, { ...START, minValues: [3, 3], maxValues: [1, 1] }],
   [DATA, { ...START, maxIterations: 2.5, timeout: 60 }],
 ])('returns where it returns: %j, %j', (data, options) => {
-  for (const fit of [theirs, ours])
+  for (const fit of [theirs, ours]) {
     expect(fit(data, line, options).parameterValues).toHaveLength(2);
+  }
 });
 
 test.each([

@@ -108,6 +108,20 @@ test('a start of zeros at which the whole Jacobian vanishes', () => {
   );
 });
 
+test('a saddle at zero is left towards positive parameters', () => {
+  expectAt(
+    fitExact((t, [a, k]) => a * (1 - Math.exp(-k * t)), range(20), [3, 0.2], [0, 0]),
+    [3, 0.2],
+  );
+});
+
+test.each([1e3, 1e9])('a start of ones, with an amplitude of %d', (amplitude) => {
+  expectAt(
+    fitExact((t, [a, tau]) => a * Math.exp(-t / tau), range(20), [amplitude, 2], [1, 1]),
+    [amplitude, 2],
+  );
+});
+
 describe.each([1.7e9, 1.7e12])('Unix timestamps near %d', (epoch) => {
   const offsets = range(200, (i) => (i * epoch) / 1.7e8);
   const stamps = offsets.map((t) => epoch + t);
@@ -260,8 +274,9 @@ test.each([
       [-1, 0],
       [0, 1],
       [0, -1],
-    ])
+    ]) {
       expect(costAt(plus(fit.x, move, 1e-6))).toBeGreaterThan(fit.cost);
+    }
   }
 });
 

@@ -23,8 +23,9 @@ describe.skipIf(!folder)('the 54 NIST cases, from the model alone at default opt
       );
       expect(fit.converged, label).toBe(true);
       expect(digits(original(fit.parameters), certified), label).toBeGreaterThanOrEqual(6);
-      if (name !== 'Lanczos1')
+      if (name !== 'Lanczos1') {
         expect(digits(original(fit.standardErrors), deviations), label).toBeGreaterThanOrEqual(4);
+      }
       return digits(original(fit.parameters), certified);
     });
     expect(scores.reduce((a, b) => a + b) / 54).toBeGreaterThanOrEqual(10.2);

@@ -50,6 +50,8 @@ describe.each(Object.entries(FORMS))('%s', (name, form) => {
   ])('no saddle is reported, from [%d, %d]', (...x0) => {
     const result = solve(doubleWell, x0);
     expectAt({ ...result, x: result.x.map(Math.abs) }, [0, 1]);
+    const toTolerance = solve(doubleWell, x0, { gradientTolerance: 1e-8 });
+    expectAt({ ...toTolerance, x: toTolerance.x.map(Math.abs) }, [0, 1]);
   });
 
   test.each([1e6, 1e15, 3e-12])('a minimum at %d is found from 0', (center) =>

@@ -63,8 +63,9 @@ class Emitter {
       ...[wasm.get(0), wasm.i32(8), wasm.i32And, wasm.if, ...this.#elements(false), wasm.end],
       ...outputs.flatMap(({ term, mode, address }, k) => {
         const cell = wasm.get(address + 1);
-        if (mode === 'store')
+        if (mode === 'store') {
           return term.uniform ? [cell, this.#get(term), wasm.lane(0), wasm.f64Store] : [];
+        }
         const sum = wasm.get(this.#sumLocal(k));
         return [
           cell,

@@ -2,7 +2,7 @@
 
 export type Bytes = number[];
 
-export function unsigned(value: number): Bytes {
+function unsigned(value: number): Bytes {
   return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
 }
 

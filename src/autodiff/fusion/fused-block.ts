@@ -43,14 +43,16 @@ export class FusedBlock implements Block {
   #evaluate({ program, partials }: Linearizer, outputs: number[]): StoredPartial[] {
     const { heap, length } = this;
     const isUniform = (output: number): boolean => program.outputs[output].term.uniform;
-    while (outputs.length < program.outputs.length)
+    while (outputs.length < program.outputs.length) {
       outputs.push(heap.allocate(isUniform(outputs.length) ? 1 : length));
-    if (outputs.length > 0)
+    }
+    if (outputs.length > 0) {
       execute(
         { program, addresses: this.#shape.leaves.map(({ at }) => at).concat(outputs) },
         heap,
         length,
       );
+    }
     return partials.map(({ k, l, output }) => ({
       k,
       l,

@@ -62,11 +62,12 @@ export class Builder {
   ): Term {
     const key = `${op} ${number} ${operands.map((term) => term.register)}`;
     let term = this.#terms.get(key);
-    if (!term)
+    if (!term) {
       this.#terms.set(
         key,
         (term = { op, operands, uniform, number, callee, register: this.#terms.size }),
       );
+    }
     return term;
   }
 
@@ -109,8 +110,9 @@ export class Builder {
   finish(): Program {
     const all = [...this.#terms.values()];
     const used = new Set(this.#outputs.map(({ term }) => term));
-    for (let i = all.length - 1; i >= 0; i--)
+    for (let i = all.length - 1; i >= 0; i--) {
       if (used.has(all[i])) for (const operand of all[i].operands) used.add(operand);
+    }
     const terms = all.filter((term) => used.has(term));
     terms.forEach((term, register) => (term.register = register));
     return { terms, outputs: this.#outputs, addressCount: this.#addresses };

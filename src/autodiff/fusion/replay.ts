@@ -16,8 +16,9 @@ export function accumulation(target: Stored, factors: readonly Stored[], weight?
     const builder = new Builder();
     const terms = inputs.map(({ uniform }) => builder.input(uniform));
     let sum: Term | undefined;
-    for (let j = 0; j < factors.length; j += 2)
+    for (let j = 0; j < factors.length; j += 2) {
       sum = builder.plus(sum, builder.times(terms[j], terms[j + 1]));
+    }
     if (weight) sum = builder.times(terms[factors.length], sum);
     const last = inputs.length - 1;
     if (target.uniform) builder.output(sum!, 'sum', last);

@@ -237,8 +237,9 @@ export function addNormalProduct(
   for (let row: usize = 1; row <= rows; row++) {
     const end: usize = load<u32>(bytes(pointers) + 4 * row);
     let sum: f64 = 0;
-    for (let k = start; k < end; k++)
+    for (let k = start; k < end; k++) {
       sum += get(values + k, 0) * get(v + load<u32>(bytes(indices) + 4 * k), 0);
+    }
     for (let k = start; k < end; k++) {
       const entry = out + load<u32>(bytes(indices) + 4 * k);
       set(entry, 0, get(entry, 0) + get(values + k, 0) * sum);

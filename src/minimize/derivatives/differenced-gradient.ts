@@ -51,8 +51,9 @@ export class DifferencedGradient {
     this.setting.space.copy(point.x, this.#x);
     this.#base[0] = point.f;
     // The first gradient is accurate too, because it is what finds each variable's length.
-    if (this.#calibrated && !this.accurate && (yield* this.#sweep(point, false)) > 0.01)
+    if (this.#calibrated && !this.accurate && (yield* this.#sweep(point, false)) > 0.01) {
       this.accurate = true;
+    }
     if (this.accurate || !this.#calibrated) yield* this.#sweep(point, true);
     if (!this.#calibrated) this.#chooseScale();
     this.#calibrated = true;

@@ -59,8 +59,9 @@ export class DifferencedProducts implements Curvature {
     const { space, box } = this.setting;
     const { probe, steps } = this;
     let reach = 0;
-    for (let i = 0; i < v.length; i++)
+    for (let i = 0; i < v.length; i++) {
       if (Math.abs(v[i]) > reach * steps[i]) reach = Math.abs(v[i]) / steps[i];
+    }
     if (reach === 0) return clear(out);
     if (!this.#hasGradient) yield* probe.gradientAt(this.#center, this.#gradient);
     this.#hasGradient = true;

@@ -61,6 +61,12 @@ function powerOfTwo(size: number): number {
   return 2 ** Math.floor(Math.log2(size) + 1e-9);
 }
 
+/** How much to lengthen a step that changed nothing. A variable at zero could be in any unit. */
+function blindGrowth(x: number, trial: number): number {
+  if (x === 0) return trial === 0 ? 1e3 : 1e5;
+  return trial < 3 ? 1e3 : 1;
+}
+
 /**
  * Partial derivatives of a function with m results. Each variable has a length over which the
  * function is smooth. It starts as the variable's size, and five-point stencils correct it: their
@@ -199,7 +205,9 @@ export class Differencer {
       // Roughness that does not show may lie just under the rounding.
       const assumed = truncation || (stencil.truncation * (30 * rounding) ** 2) / signal;
       const balanced = visible || signal > 1e5 * rounding ? (noise / (4 * assumed)) ** 0.2 : 1000;
-      const factor = Math.min(balanced, Math.max(1, signal ? (3e12 * rounding) / signal : 1000));
+      const factor = signal
+        ? Math.min(balanced, Math.max(1, (3e12 * rounding) / signal))
+        : blindGrowth(x[i], trial);
       if (factor > 1 / 3 && factor < 8) break;
       step = size * Math.max(factor, 1e-4);
       previous = sample;
@@ -224,8 +232,9 @@ export class Differencer {
     const length = size / STENCIL_STEP;
     const expected = this.#lengthOf(x, i);
     if (length > expected) [this.#floors[i], this.#ceilings[i]] = [length, Infinity];
-    else if (length < expected / 2)
+    else if (length < expected / 2) {
       [this.#floors[i], this.#ceilings[i]] = [Math.min(this.#floors[i], length), length];
+    }
     // The forward step that balances noise against the second difference.
     const balanced = 2 * STENCIL_STEP * Math.sqrt(noise / Math.max(bend, STENCIL_STEP * signal));
     this.#forwardSteps[i] = Math.min(Math.max(balanced, FORWARD_STEP), STENCIL_STEP);
@@ -268,8 +277,9 @@ export class Differencer {
       x[i] = box ? box.clamp(i, node) : node;
       yield* this.evaluate(x, change);
       x[i] = origin;
-      if (!(results.norm(change, results.axpyDot(-1, base, change, change)) < Infinity))
+      if (!(results.norm(change, results.axpyDot(-1, base, change, change)) < Infinity)) {
         return undefined;
+      }
     }
     const [slope, bend, third, fourth] = stencil.weights.map((weights) =>
       results.norm(this.#combine(weights, 1, this.#work)),

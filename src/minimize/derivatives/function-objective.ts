@@ -149,10 +149,12 @@ export class FunctionObjective implements Objective {
   #differencedCurvature(): Curvature {
     const { setting } = this;
     const differences = this.#differences;
-    if (!differences)
+    if (!differences) {
       return new DifferencedProducts(setting, probeOfUserGradient(setting, this.#grad!));
-    if (setting.space.n > STORE_UP_TO)
+    }
+    if (setting.space.n > STORE_UP_TO) {
       return new DifferencedProducts(setting, probeOfDifferences(differences));
+    }
     return new DifferencedHessian(setting, this.#f, differences.differencer.steps);
   }
 }
