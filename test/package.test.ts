@@ -1,0 +1,103 @@
+// These tests use the built package in dist/, as a user would.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { describe, expect, test } from 'vitest';
+import { bundle } from '../scripts/bundle';
+import { expectSameAnswers } from './helpers/large-outcome';
+
+const node = (...inputs) =>
+  execFileSync(process.execPath, inputs, { encoding: 'utf8', stdio: 'pipe' });
+const runModule = (source, ...flags) => node(...flags, '--input-type=module', '--eval', source);
+const { exports: entries } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+test('the entry points export the public names and no others', () => {
+  const namesOf = (entry) =>
+    runModule(`console.log(Object.keys(await import('${entry}')).join(' '))`).trim();
+  expect(namesOf('trust-region')).toBe(
+    'checkDerivatives curveFit leastSquares leastSquaresAsync minimize minimizeAsync sketchPreconditioner solveBTRS solveTRS',
+  );
+  expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');
+  expect(namesOf('trust-region/problems')).toBe('getProblem problems');
+  const documented = readFileSync('docs/derivatives.md', 'utf8');
+  expect(
+    namesOf('trust-region/autodiff')
+      .split(' ')
+      .filter((name) => !new RegExp(`\`${name}[\`(]`).test(documented)),
+  ).toEqual([]);
+});
+
+test('every public name has TSDoc', () => {
+  const files = Object.values(entries).flatMap(({ types }) => types ?? []);
+  const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, types: [] });
+  const checker = program.getTypeChecker();
+  const symbols = files.flatMap((file) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))),
+  );
+  const resolved = symbols.map((symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+  );
+  const withMembers = resolved.flatMap((symbol) => [symbol, ...(symbol.members?.values() ?? [])]);
+  const named = withMembers.filter(
+    ({ name, flags }) => !(flags & ts.SymbolFlags.TypeParameter) && !name.startsWith('__'),
+  );
+  expect(named.length).toBeGreaterThan(150);
+  expect(
+    named
+      .filter((symbol) => symbol.getDocumentationComment(checker).length === 0)
+      .map(({ name }) => name),
+  ).toEqual([]);
+});
+
+test('importing minimize pulls in neither autodiff, the problems nor least squares', async () => {
+  const { bytesByFile } = await bundle(`export { minimize } from 'trust-region';`);
+  const files = Object.keys(bytesByFile).filter((file) => bytesByFile[file] > 0);
+  expect(files).toContain('dist/src/minimize/loop.js');
+  expect(files.filter((file) => /autodiff|problems\/|least-squares/.test(file))).toEqual([]);
+});
+
+test('without WebAssembly, the plain loops give the same answers', () => {
+  const source = `import { solveLarge } from './test/helpers/large-solve.js'; console.log(JSON.stringify(await solveLarge()));`;
+  const strict = '--disallow-code-generation-from-strings';
+  expectSameAnswers(
+    JSON.parse(runModule(source, strict)),
+    JSON.parse(runModule(`delete globalThis.WebAssembly; ${source}`, strict)),
+  );
+});
+
+test.each([
+  ['denoise.js', /converged: [^]*PSNR 10\.\d dB → (2[7-9]|3\d)\.\d dB/],
+  ['logistic-regression.js', /^converged.*; 9\d\.\d% classified/],
+  ['low-rank.js', /false: converged in 0 iterations.*e\+3\n.*true: converged.*e-[23]\d/],
+  ['worker-pool/main.js', /^converged, with the same answer/],
+])('the example %s runs', (file, output) => {
+  expect(node(`examples/${file}`, '2000')).toMatch(output);
+});
+
+describe.each([
+  'README.md',
+  ...readdirSync('docs')
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => `docs/${file}`),
+])('%s', (page) => {
+  const text = readFileSync(page, 'utf8');
+
+  test('links only to files that exist', () => {
+    const folder = new URL(`../${page}`, import.meta.url);
+    const targets = [...text.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(
+      ([, target]) => new URL(target, folder),
+    );
+    expect(() => targets.forEach((target) => readFileSync(target))).not.toThrow();
+  });
+
+  // A comment `// → text` gives how a line of the example's output starts.
+  test.each([...text.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code))(
+    'example %# prints what it says',
+    (code) => {
+      const promised = [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line);
+      const printed = runModule(code).split('\n');
+      expect(promised.length).toBeGreaterThan(0);
+      expect(promised.map((line, k) => printed[k].slice(0, line.length))).toEqual(promised);
+    },
+  );
+});

@@ -1,0 +1,81 @@
+// Compiled in strict mode against the installed package by scripts/check-install.js.
+import {
+  checkDerivatives,
+  curveFit,
+  leastSquares,
+  leastSquaresAsync,
+  minimize,
+  minimizeAsync,
+  sketchPreconditioner,
+  solveTRS,
+  type Status,
+} from 'trust-region';
+import { autodiff, autodiffResiduals, math, sum } from 'trust-region/autodiff';
+import { levenbergMarquardt, type ParameterizedFunction } from 'trust-region/levenberg-marquardt';
+import { getProblem } from 'trust-region/problems';
+
+const [times, counts] = [
+  [0, 1, 2, 3],
+  [5, 3, 2, 1],
+];
+const A = [
+  [2, 0],
+  [0, -1],
+];
+const line: ParameterizedFunction =
+  ([a, b]) =>
+  (x) =>
+    a * x + b;
+const problem = getProblem('HS5');
+const plane = curveFit(
+  (x: Float64Array, [a, b]) => a * x[0] + b * x[1],
+  [
+    [1, 0],
+    [0, 1],
+    [1, 1],
+  ],
+  [1, 2, 3],
+  [0, 0],
+);
+const decay = curveFit((t, [a, k]) => a * Math.exp(-k * t), times, counts, [1, 1], { sigma: 0.1 });
+const predictions: number[] = [
+  decay.predict(1),
+  ...decay.predict(times),
+  plane.predict([1, 1]),
+  decay.covariance.get(0, 1),
+];
+
+const statuses: Status[] = [
+  minimize(
+    ([x]) => x * x,
+    ([x], out) => (out[0] = 2 * x),
+    (_, [v]) => [2 * v],
+    [1],
+    { onIteration: ({ f }) => f < 0 },
+  ).status,
+  minimize(([x]) => Math.cosh(x), [1], { bounds: { lower: 0.5 } }).status,
+  minimize(problem, problem.x0, { warmStart: minimize(problem, problem.x0) }).status,
+  minimize(
+    autodiff((x) => sum(x.slice(1).sub(x.at(0).pow(2)).pow(2))),
+    new Float64Array([1, 2]),
+  ).status,
+  (await minimizeAsync(async ([x]) => x * x, [1], { signal: new AbortController().signal })).status,
+  leastSquares(
+    autodiffResiduals(([a, k]) => math`${a} * exp(-${k} * ${times}) - ${counts}`),
+    [1, 1],
+  ).status,
+  (
+    await leastSquaresAsync(async ([x]) => [x - 1], [0], {
+      jacobian: async () => [[1]],
+      loss: 'huber',
+    })
+  ).status,
+  solveTRS(A, [1, 1], {
+    preconditioner: sketchPreconditioner(A),
+    warmStart: solveTRS((v) => v, [1, 1]),
+  }).status,
+  levenbergMarquardt({ x: times, y: counts }, line, { initialValues: [0, 0] }).status,
+];
+
+const ok = checkDerivatives(problem, problem.x0).ok && predictions.every(Number.isFinite);
+console.log(ok && statuses.every((status) => status === 'converged') ? 'converged' : statuses);
