@@ -42,6 +42,16 @@ test('both sides multiply by the normal matrix of compressed rows', () => {
   }
 });
 
+test('both sides gather and scatter by repeated indices', () => {
+  for (const { data, buffer, kernels } of [simd, plain]) {
+    new Int32Array(buffer).set([2, 0, 2]);
+    data.set([10, 20, 30], 2);
+    kernels.gather(0, 2, 5, 3);
+    kernels.scatterAdd(0, 5, 2, 3);
+    expect(Array.from(data.subarray(2, 8))).toEqual([20, 20, 90, 30, 10, 30]);
+  }
+});
+
 test.each(Object.keys(CALLS))('the SIMD and the plain %s agree, and write nothing else', (name) => {
   forAll(fc.tuple(fc.nat(70), fc.nat(11), fc.nat()), 100, ([n, count, seed]) => {
     const contents = range(1200, generator(seed).normal);

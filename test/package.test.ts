@@ -39,7 +39,7 @@ test('every public name has TSDoc', () => {
   );
   const withMembers = resolved.flatMap((symbol) => [symbol, ...(symbol.members?.values() ?? [])]);
   const named = withMembers.filter(
-    ({ name, flags }) => !(flags & ts.SymbolFlags.TypeParameter) && !name.startsWith('__'),
+    ({ name, flags }) => !(flags & ts.SymbolFlags.TypeParameter) && !/^(__|#)/.test(name),
   );
   expect(named.length).toBeGreaterThan(150);
   expect(

@@ -47,6 +47,16 @@ export class Heap {
     return offset;
   }
 
+  /** Space for 32-bit integers, two to a double. */
+  allocateIntegers(count: number): number {
+    return this.allocate(Math.ceil(count / 2));
+  }
+
+  /** Valid until the next allocation. */
+  integers(offset: number, count: number): Int32Array {
+    return new Int32Array(this.arena.buffer, 8 * offset, count);
+  }
+
   /** Valid until the next allocation. */
   view(offset: number, length: number): Float64Array {
     return new Float64Array(this.arena.buffer, 8 * offset, length);

@@ -56,25 +56,21 @@ export class StridedBlock extends LinearBlock {
   }
 }
 
-/** Elements by index. */
+/** Elements by index. The caller fills `indices` before the block is used. */
 export class GatherBlock extends LinearBlock {
-  constructor(
-    heap: Heap,
-    protected readonly indices: Int32Array,
-  ) {
-    super(heap, indices.length);
+  readonly #at: number = this.heap.allocateIntegers(this.length);
+
+  /** Valid until the next allocation. */
+  get indices(): Int32Array {
+    return this.heap.integers(this.#at, this.length);
   }
 
   apply(input: number, output: number): void {
-    const { indices } = this;
-    const { data } = this.heap;
-    for (let i = 0; i < indices.length; i++) data[output + i] = data[input + indices[i]];
+    this.heap.arena.kernels.gather(this.#at, input, output, this.length);
   }
 
   protected addTransposed(output: number, input: number): void {
-    const { indices } = this;
-    const { data } = this.heap;
-    for (let i = 0; i < indices.length; i++) data[input + indices[i]] += data[output + i];
+    this.heap.arena.kernels.scatterAdd(this.#at, output, input, this.length);
   }
 }
 

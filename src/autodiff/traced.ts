@@ -8,6 +8,7 @@ import {
   Holder,
   mapped,
   power,
+  recording,
   Scalar,
   sliced,
   stored,
@@ -23,6 +24,19 @@ export type Operand = Traced | number | boolean | VectorInput | readonly Operand
 function checkInteger(value: number, name: string): void {
   if (!Number.isInteger(value)) {
     throw new TypeError(`${name} must be an integer, but it is ${describe(value)}.`);
+  }
+}
+
+function copyIndices(given: ArrayLike<number>, limit: number, out: Int32Array): void {
+  for (let k = 0, count = out.length; k < count; k++) {
+    const index = given[k];
+    // The shift leaves only whole numbers from 0 up as they are.
+    if (index >>> 0 !== index || index >= limit) {
+      throw new RangeError(
+        `Index ${k} of gather is ${describe(index)}; it must be an integer from 0 to ${limit - 1}.`,
+      );
+    }
+    out[k] = index;
   }
 }
 
@@ -97,14 +111,9 @@ export class Traced extends Holder {
   gather(indices: ArrayLike<number>): Traced {
     const vector = this.#vector('gather');
     const given = entriesOf(indices, 'The indices of gather');
-    const copy = new Int32Array(given);
-    for (let k = 0; k < copy.length; k++) {
-      if (copy[k] === given[k] && copy[k] >= 0 && copy[k] < vector.length) continue;
-      throw new RangeError(
-        `Index ${k} of gather is ${describe(given[k])}; it must be an integer from 0 to ${vector.length - 1}.`,
-      );
-    }
-    return new Traced(mapped(new GatherBlock(vector.tape.heap, copy), vector));
+    const block = new GatherBlock(recording(vector.tape).heap, given.length);
+    copyIndices(given, vector.length, block.indices);
+    return new Traced(mapped(block, vector));
   }
 
   /** The sum of the elements. */

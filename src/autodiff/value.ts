@@ -82,10 +82,9 @@ export function stack(scalars: readonly Scalar[]): Vector {
     scalars.map(({ number }) => number),
     '',
   ).node as Leaf;
-  const block = new StackBlock(
-    tape.heap,
-    Int32Array.from(scalars, (scalar) => (recording(scalar.tape), scalar.variable)),
-  );
+  for (const scalar of scalars) recording(scalar.tape);
+  const block = new StackBlock(tape.heap, scalars.length);
+  block.indices.set(scalars.map(({ variable }) => variable));
   block.to = tape.declare(scalars.length);
   tape.push(block);
   return new Vector(new Leaf(at, false, block.to), scalars.length, tape);

@@ -100,6 +100,18 @@ export class PlainKernels {
     }
   }
 
+  /** out[i] = x[indices[i]], for n indices that are 32-bit integers. */
+  gather(indices: number, x: number, out: number, n: number): void {
+    const data = this.#data;
+    for (let i = 0; i < n; i++) data[out + i] = data[x + this.#integers[2 * indices + i]];
+  }
+
+  /** out[indices[i]] += x[i] */
+  scatterAdd(indices: number, x: number, out: number, n: number): void {
+    const data = this.#data;
+    for (let i = 0; i < n; i++) data[out + this.#integers[2 * indices + i]] += data[x + i];
+  }
+
   /** out += Mᵀ·(M·v), for compressed rows whose pointers and indices are 32-bit integers. */
   addNormalProduct(
     pointers: number,

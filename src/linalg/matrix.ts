@@ -8,10 +8,13 @@ import {
   type MatrixLike,
 } from '../support/vectors.js';
 
-/** A sparse matrix: row i has `values[k]` in column `columnIndices[k]`, for k from `rowPointers[i]` up to `rowPointers[i + 1]`. Repeated entries add up. */
+/** A sparse matrix, row by row. Repeated entries add up. */
 export interface CompressedRows {
+  /** Row i has the entries from `rowPointers[i]` up to `rowPointers[i + 1]`. */
   readonly rowPointers: ArrayLike<number>;
+  /** Each entry's column. */
   readonly columnIndices: ArrayLike<number>;
+  /** Each entry's value. */
   readonly values: ArrayLike<number>;
 }
 

@@ -6,6 +6,7 @@ import type { Seed } from './problem.js';
 
 /** A diagonal approximation of A. Its entries may have any sign. */
 export interface DiagonalPreconditioner {
+  /** One entry per variable. */
   readonly diagonal: VectorInput;
 }
 

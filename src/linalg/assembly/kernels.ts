@@ -247,3 +247,16 @@ export function addNormalProduct(
     start = end;
   }
 }
+
+export function gather(indices: usize, x: usize, out: usize, n: usize): void {
+  let p = bytes(indices);
+  for (let i: usize = 0; i < bytes(n); i += 8, p += 4) set(out, i, get(x, bytes(load<u32>(p))));
+}
+
+export function scatterAdd(indices: usize, x: usize, out: usize, n: usize): void {
+  let p = bytes(indices);
+  for (let i: usize = 0; i < bytes(n); i += 8, p += 4) {
+    const at = bytes(load<u32>(p));
+    set(out, at, get(out, at) + get(x, i));
+  }
+}
