@@ -93,7 +93,7 @@ async function measure(problem, scipy) {
     runs[solver] = {
       ...counts,
       solved,
-      seconds: isTimed ? secondsPerCall(() => solve(problem, x0, 1e-5), 0.05) : Infinity,
+      seconds: isTimed ? secondsPerCall(() => solve(problem, x0, 1e-5), secondsEach) : Infinity,
     };
   }
   return { name: problem.name, n: x0.length, runs };
@@ -115,6 +115,9 @@ function commonNames(results) {
 }
 
 const chosen = await chooseProblems();
+if (chosen[0].bounds)
+  throw new Error(`${chosen[0].name} has bounds, which most of the peers cannot take.`);
+const secondsEach = chosen.length > 1 ? 0.05 : 1;
 const scipy = python && !flags['no-scipy'] ? new RemoteScipy() : undefined;
 const results = [];
 for (const problem of chosen) {
