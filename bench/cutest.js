@@ -115,8 +115,9 @@ function commonNames(results) {
 }
 
 const chosen = await chooseProblems();
-if (chosen[0].bounds)
+if (chosen[0].bounds) {
   throw new Error(`${chosen[0].name} has bounds, which most of the peers cannot take.`);
+}
 const secondsEach = chosen.length > 1 ? 0.05 : 1;
 const scipy = python && !flags['no-scipy'] ? new RemoteScipy() : undefined;
 const results = [];
