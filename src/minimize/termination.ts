@@ -80,10 +80,11 @@ export class Termination {
   finalStep({ move, size, decrease }: MeasuredStep, point: Point): Ending | undefined {
     const { yardstick } = this;
     if (size <= NEGLIGIBLE) return endings.smallStep(size, X_TOLERANCE);
+    if (size > 1e-3) return undefined;
     // Far from the origin, a step can be small beside x and still be large beside f's features.
     const share = this.setting.space.maxAbs(move) / yardstick.longestStep;
     const tolerance = this.toleranceFor(decrease);
-    if (size > 1e-3 || !(share <= Math.max(1e-4, 1e3 * tolerance))) return undefined;
+    if (!(share <= Math.max(1e-4, 1e3 * tolerance))) return undefined;
     const rate = size / this.#lastSize;
     const contraction = Math.min(Math.max(rate, 1e-3), 1);
     const close = size * contraction <= tolerance && share * contraction <= 1e3 * tolerance;
