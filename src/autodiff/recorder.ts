@@ -1,6 +1,6 @@
 import { currentEpoch } from '../support/epoch.js';
 import { aFunction } from '../support/options.js';
-import { isPromise } from '../support/task.js';
+import { isPromise, refusalOf } from '../support/task.js';
 import {
   checkLength,
   copyNumbers,
@@ -63,8 +63,8 @@ export class Recorder<Result> {
     try {
       const returned = closure(new Traced(new Vector(input, n, tape)));
       if (isPromise(returned)) {
-        returned.then(undefined, () => {});
-        throw new TypeError(
+        throw refusalOf(
+          returned,
           'A differentiated function must be synchronous, but it returned a promise.',
         );
       }

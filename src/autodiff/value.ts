@@ -76,7 +76,7 @@ function constantVector(entries: ArrayLike<number>, name: string): Vector {
   return new Vector(new Leaf(at, false, -1), entries.length, tape);
 }
 
-export function stack(scalars: readonly Scalar[]): Vector {
+function stack(scalars: readonly Scalar[]): Vector {
   const tape = recording();
   const { at } = constantVector(
     scalars.map(({ number }) => number),

@@ -70,9 +70,7 @@ function* inspectFunction(
   yield* inspector.compareColumns(
     'grad',
     1,
-    function* (point, out) {
-      out[0] = yield* value.number(point);
-    },
+    (point, out) => value.numberInto(point, out),
     function* (v, out) {
       out[0] = v.reduce((sum, entry, j) => sum + (entry && entry * gradient[j]), 0);
     },

@@ -9,7 +9,7 @@ import {
   describe,
   type Checks,
 } from '../support/options.js';
-import { Interruption, isPromise, runSync, type Task } from '../support/task.js';
+import { Interruption, isPromise, refusalOf, runSync, type Task } from '../support/task.js';
 import {
   copyNumbers,
   isArrayLike,
@@ -64,8 +64,7 @@ function badModelValue(value: unknown): TypeError {
   if (!isPromise(value)) {
     return new TypeError(`model must return a number, but it returned ${describe(value)}.`);
   }
-  value.then(undefined, () => {});
-  return new TypeError(`model returned a promise. ${NO_PROMISES}`);
+  return refusalOf(value, `model returned a promise. ${NO_PROMISES}`);
 }
 
 function residualsOf(

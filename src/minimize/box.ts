@@ -1,7 +1,6 @@
 import type { Workspace } from '../linalg/workspace.js';
 import { checkedLater, checkOptions } from '../support/options.js';
-import { copyNumbers, isVector, type VectorInput } from '../support/vectors.js';
-import { clear } from '../support/vectors.js';
+import { clear, copyNumbers, isVector, type VectorInput } from '../support/vectors.js';
 import type { Point } from './objective.js';
 
 /** Limits on the variables. One number applies to all; equal limits fix a variable. */

@@ -1,6 +1,7 @@
 import type { Task } from '../support/task.js';
 import { endings, type Ending } from './endings.js';
 import { proposeExactly } from './proposals.js';
+import { VISIBLE } from './ratio.js';
 import { isStillFalling } from './termination.js';
 import type { Step, Walk } from './walk.js';
 
@@ -33,7 +34,7 @@ function* isAtFloor(walk: Walk, stuck: boolean): Task<boolean> {
   if (stuck && objective.isStationary?.(current, walk.model.free)) return true;
   const radius = Math.max(walk.radius.value, walk.yardstick.typicalLength);
   const { decrease, interior, size } = yield* proposeExactly(walk, radius, RESIDUAL);
-  const hidden = decrease <= 10 * walk.ratioTest.noise(current);
+  const hidden = decrease <= VISIBLE * walk.ratioTest.noise(current);
   // The longer the run has gained nothing, the longer a Newton step may be and still be noise.
   if (hidden && interior && size <= (stuck ? 1e-3 : idle < 8 ? 1e-10 : 1e-7)) return true;
   if (!hidden && interior && isStillFalling(current.f, decrease)) return false;

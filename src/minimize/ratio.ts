@@ -3,7 +3,7 @@ import type { Objective, Point } from './objective.js';
 import type { Setting } from './setting.js';
 
 /** A predicted decrease below this many roundings of f cannot be confirmed by f. */
-const VISIBLE = 10;
+export const VISIBLE = 10;
 
 /** Binomial weights of the fourth difference, which a smooth function makes vanish. */
 const FOURTH_DIFFERENCE = [1, -4, 6, -4, 1];

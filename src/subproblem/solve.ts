@@ -4,8 +4,13 @@ import { Host } from '../support/host.js';
 import { checkOptions } from '../support/options.js';
 import { Random } from '../support/random.js';
 import { Interruption, runSync, type Task } from '../support/task.js';
-import { isVector, nonEmptyEntries, readInto, type VectorInput } from '../support/vectors.js';
-import { clear } from '../support/vectors.js';
+import {
+  clear,
+  isVector,
+  nonEmptyEntries,
+  readInto,
+  type VectorInput,
+} from '../support/vectors.js';
 import { assemble, chooseRoute, footprint, type Plan } from './assembly.js';
 import { NO_ASYNC_FORM, readSymmetric, type SymmetricInput } from './matrix-argument.js';
 import { needsRoute, type ChosenMethod } from './methods.js';

@@ -1,6 +1,6 @@
 import { beginRun } from './epoch.js';
 import { describe } from './options.js';
-import { DONE, Interruption, isPromise, type Task } from './task.js';
+import { DONE, Interruption, isPromise, refusalOf, type Task } from './task.js';
 import { clear, copyNumbers, isVector } from './vectors.js';
 
 /** An asynchronous run lets the event loop turn after this much work: half a frame. */
@@ -72,9 +72,7 @@ export class Host {
   }
 
   refuse(promise: PromiseLike<unknown>, name: string): never {
-    // Nobody will await it, so its rejection must not bring the process down.
-    promise.then(undefined, () => {});
-    throw new TypeError(`${name} returned a promise. ${this.promiseAdvice}`);
+    throw refusalOf(promise, `${name} returned a promise. ${this.promiseAdvice}`);
   }
 }
 
@@ -117,6 +115,11 @@ export class Callback {
 
   *number(x: Float64Array): Task<number> {
     return this.#asNumber(yield* this.value(x));
+  }
+
+  /** fn(x) as a vector of one entry, which is how differences take a scalar function. */
+  *numberInto(x: Float64Array, out: Float64Array): Task {
+    out[0] = yield* this.number(x);
   }
 
   /** Sets `point.f` to fn(point.x). */

@@ -14,6 +14,12 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown>)?.then === 'function';
 }
 
+/** The error for a promise that nobody will await. Its rejection must not bring the process down. */
+export function refusalOf(promise: PromiseLike<unknown>, message: string): TypeError {
+  promise.then(undefined, () => {});
+  return new TypeError(message);
+}
+
 /** Runs a task that must not wait. `Host` throws before one could. */
 export function runSync<T>(task: Task<T>): T {
   const state = task.next();

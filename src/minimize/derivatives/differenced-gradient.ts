@@ -8,10 +8,6 @@ import { Differencer } from './differencer.js';
 /** Variables whose curvatures differ by less than this are left unscaled. */
 const TOLERATED_SPREAD = 1e8;
 
-function* valueInto(f: Callback, x: Float64Array, out: Float64Array): Task {
-  out[0] = yield* f.number(x);
-}
-
 /** The gradient of a plain function: by forward differences while they suffice, then to fourth order. */
 export class DifferencedGradient {
   static readonly VECTORS = 3;
@@ -38,7 +34,7 @@ export class DifferencedGradient {
       values,
       box,
       Differencer.firstLengths(start, scale),
-      (x, out) => valueInto(f, x, out),
+      (x, out) => f.numberInto(x, out),
     );
     this.#base = values.vector();
     this.#partial = values.vector();
