@@ -8,9 +8,10 @@ const layers = {
   support: [],
   linalg: ['support'],
   subproblem: ['support', 'linalg'],
-  minimize: ['support', 'linalg', 'subproblem'],
-  'least-squares': ['support', 'linalg', 'subproblem', 'minimize'],
-  check: ['support', 'linalg', 'minimize', 'least-squares'],
+  derivatives: ['support', 'linalg'],
+  minimize: ['support', 'linalg', 'subproblem', 'derivatives'],
+  'least-squares': ['support', 'linalg', 'subproblem', 'derivatives', 'minimize'],
+  fit: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares'],
   autodiff: ['support', 'linalg'],
 };
 

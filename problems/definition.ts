@@ -1,5 +1,5 @@
 import { math, type Operand, type Traced } from '../src/autodiff/index.js';
-import type { Bounds } from '../src/minimize/box.js';
+import type { Bounds } from '../src/linalg/box.js';
 
 /** A problem in one of its sizes. */
 export interface Instance {

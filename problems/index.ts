@@ -1,5 +1,5 @@
 import { autodiff, type Differentiated } from '../src/autodiff/index.js';
-import type { Bounds } from '../src/minimize/box.js';
+import type { Bounds } from '../src/linalg/box.js';
 import {
   aBoolean,
   aSize,

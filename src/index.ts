@@ -1,33 +1,30 @@
 export { minimize, minimizeAsync } from './minimize/minimize.js';
 export { leastSquares, leastSquaresAsync } from './least-squares/least-squares.js';
-export { curveFit } from './least-squares/curve-fit.js';
+export { curveFit } from './fit/curve-fit.js';
 export { solveBTRS, solveTRS } from './subproblem/solve.js';
 export { sketchPreconditioner } from './subproblem/sketch.js';
-export { checkDerivatives } from './check/check-derivatives.js';
+export { checkDerivatives } from './derivatives/check-derivatives.js';
 
 export type {
   DerivativeCheck,
   DerivativeCheckOptions,
   ResidualsWithJacobian,
-} from './check/check-derivatives.js';
-export type { DerivativeFinding } from './check/inspector.js';
-export type { CurveFitOptions, CurveFitResult } from './least-squares/curve-fit.js';
+} from './derivatives/check-derivatives.js';
+export type { DerivativeFinding } from './derivatives/inspector.js';
+export type { CurveFitOptions, CurveFitResult } from './fit/curve-fit.js';
 export type { LossName } from './least-squares/loss.js';
-export type {
-  JacobianFunction,
-  JacobianOperator,
-  LeastSquaresOptions,
-  LeastSquaresResult,
-  ResidualFunction,
-} from './least-squares/options.js';
+export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
 export type { CompressedRows, MatrixInput } from './linalg/matrix.js';
-export type { Bounds } from './minimize/box.js';
+export type { Bounds } from './linalg/box.js';
 export type {
   Differentiable,
   GradientFunction,
+  JacobianFunction,
+  JacobianOperator,
   ObjectiveFunction,
   ProductFunction,
-} from './minimize/callbacks.js';
+  ResidualFunction,
+} from './derivatives/callbacks.js';
 export type {
   IterationInfo,
   MinimizeOptions,

@@ -1,6 +1,7 @@
-import { DifferencedProducts } from '../minimize/derivatives/differenced-products.js';
-import type { Objective, Point } from '../minimize/objective.js';
-import type { Setting } from '../minimize/setting.js';
+import { DifferencedProducts } from '../derivatives/differenced-products.js';
+import type { Point } from '../linalg/point.js';
+import type { Objective } from '../minimize/objective.js';
+import type { RunContext } from '../minimize/context.js';
 import type { Task } from '../support/task.js';
 
 /** These products are differences of gradients that may be differences themselves. */
@@ -26,12 +27,12 @@ function* gradientThrough(
  * @param steps The steps of the Jacobian's differences, if it is made of them.
  */
 export function fullCurvature(
-  setting: Setting,
+  context: RunContext,
   objective: Objective,
   steps: Float64Array | undefined,
 ): DifferencedProducts {
-  const probe: Point = { x: setting.space.vector(), gradient: setting.space.vector(), f: NaN };
-  return new DifferencedProducts(setting, {
+  const probe: Point = { x: context.space.vector(), gradient: context.space.vector(), f: NaN };
+  return new DifferencedProducts(context, {
     accuracy: FULL_CURVATURE_ACCURACY,
     matchesPoints: true,
     margin: 1,

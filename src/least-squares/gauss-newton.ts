@@ -1,6 +1,7 @@
-import type { DifferencedProducts } from '../minimize/derivatives/differenced-products.js';
-import type { Objective, Point } from '../minimize/objective.js';
-import type { Setting } from '../minimize/setting.js';
+import type { DifferencedProducts } from '../derivatives/differenced-products.js';
+import type { Point } from '../linalg/point.js';
+import type { Objective } from '../minimize/objective.js';
+import type { RunContext } from '../minimize/context.js';
 import { Callback, type UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
 import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
@@ -10,7 +11,7 @@ import {
   FULL_CURVATURE_VECTORS,
   fullCurvature,
 } from './full-curvature.js';
-import { JacobianReader } from './jacobian-reader.js';
+import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import { linearParameters } from './linear-start.js';
 import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
@@ -47,11 +48,11 @@ export class GaussNewton implements Objective {
   #weights: Float64Array | undefined;
 
   constructor(
-    private readonly setting: Setting,
+    private readonly context: RunContext,
     residuals: UserFunction,
     { jacobian, loss = 'linear', lossScale = 1 }: LeastSquaresOptions<boolean>,
   ) {
-    const { space, host } = setting;
+    const { space, host } = context;
     this.residuals = new Residuals(space, new Callback(host, 'residuals', residuals));
     this.#jacobianCallback = jacobian && new Callback(host, 'jacobian', jacobian);
     this.derivativeName = jacobian && 'jacobian';
@@ -70,7 +71,7 @@ export class GaussNewton implements Objective {
   }
 
   get solver(): Factorization | undefined {
-    const { subproblem = 'auto' } = this.setting.options;
+    const { subproblem = 'auto' } = this.context.options;
     return subproblem === 'auto' || subproblem === 'dense' ? this.#factorization : undefined;
   }
 
@@ -96,18 +97,18 @@ export class GaussNewton implements Objective {
 
   /** One for each variable whose bounds differ, and zero for the rest. */
   get unfixed(): Float64Array {
-    const { start, box } = this.setting;
+    const { start, box } = this.context;
     return start.map((_, j) => Number(!box || box.lower[j] < box.upper[j]));
   }
 
   #freeAt(point: Point): Float64Array {
-    return point.x.map((_, j) => Number(!this.setting.box?.holds(point, j)));
+    return point.x.map((_, j) => Number(!this.context.box?.holds(point, j)));
   }
 
   *evaluate(point: Point): Task {
     const residuals = yield* this.residuals.evaluate(point);
     const { space } = this.residuals;
-    this.#linearization ??= new Linearization(this.setting, this.residuals, this.#jacobianCallback);
+    this.#linearization ??= new Linearization(this.context, this.residuals, this.#jacobianCallback);
     this.#work ??= space.vector();
     this.#linearization.forget(point);
     point.f = this.#loss ? this.#loss.cost(residuals) : 0.5 * space.dot(residuals, residuals);
@@ -133,9 +134,9 @@ export class GaussNewton implements Objective {
       magnitude = Math.max(magnitude, Math.abs(point.x[j]) * norms[j]);
     }
     this.#linearization.magnitude = magnitude;
-    const { solver, residuals, setting } = this;
+    const { solver, residuals, context } = this;
     if (solver && !this.#center && !this.#loss) {
-      solver.only = yield* linearParameters(residuals, point, norms, setting.box, this.#work);
+      solver.only = yield* linearParameters(residuals, point, norms, context.box, this.#work);
     }
     this.#center = point;
     this.#centerCost = point.f;
@@ -183,7 +184,7 @@ export class GaussNewton implements Objective {
   }
 
   *multiply(v: Float64Array, out: Float64Array): Task {
-    const { host } = this.setting;
+    const { host } = this.context;
     if (host.watching) yield* host.checkpoint();
     if (this.#usesFullCurvature) return yield* this.#fullCurvature!.multiply(v, out);
     if (this.#stored) return this.#stored.multiply(v, out);
@@ -200,7 +201,7 @@ export class GaussNewton implements Objective {
     this.#usesFullCurvature = full;
     if (!full) return;
     const steps = this.#linearization.differences?.differencer.steps;
-    this.#fullCurvature ??= fullCurvature(this.setting, this, steps);
+    this.#fullCurvature ??= fullCurvature(this.context, this, steps);
     yield* this.#fullCurvature.centerAt(this.#center!);
   }
 

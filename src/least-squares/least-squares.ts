@@ -1,4 +1,5 @@
-import type { Point } from '../minimize/objective.js';
+import type { ResidualFunction } from '../derivatives/callbacks.js';
+import type { Point } from '../linalg/point.js';
 import { runJob } from '../minimize/run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
@@ -8,7 +9,6 @@ import {
   LEAST_SQUARES_CHECKS,
   type LeastSquaresOptions,
   type LeastSquaresResult,
-  type ResidualFunction,
 } from './options.js';
 
 /** A fit whose options are checked. */
@@ -27,7 +27,7 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
     ...job,
     options,
     vectors: GaussNewton.VECTORS,
-    createObjective: (setting) => new GaussNewton(setting, residuals, options),
+    createObjective: (context) => new GaussNewton(context, residuals, options),
     finish(result, objective, point) {
       const own = {
         cost: result.f,

@@ -1,5 +1,5 @@
-import type { Box } from '../minimize/box.js';
-import type { Point } from '../minimize/objective.js';
+import type { Box } from '../linalg/box.js';
+import type { Point } from '../linalg/point.js';
 import type { Task } from '../support/task.js';
 import type { Residuals } from './residuals.js';
 

@@ -1,13 +1,13 @@
 import { strideOf } from '../linalg/workspace.js';
-import { Differencer } from '../minimize/derivatives/differencer.js';
-import type { Point } from '../minimize/objective.js';
-import type { Setting } from '../minimize/setting.js';
+import { Differencer } from '../derivatives/differencer.js';
+import type { Point } from '../linalg/point.js';
+import type { RunContext } from '../minimize/context.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
-import { DifferencedJacobian } from './differenced-jacobian.js';
+import { DifferencedJacobian } from '../derivatives/differenced-jacobian.js';
 import { Factorization } from './factorization.js';
-import { JacobianReader } from './jacobian-reader.js';
-import { DenseJacobian, SparseJacobian, type Jacobian } from './jacobian.js';
+import { JacobianReader } from '../derivatives/jacobian-reader.js';
+import { DenseJacobian, SparseJacobian, type Jacobian } from '../derivatives/jacobian.js';
 import { NormalProduct } from './normal-product.js';
 import type { Residuals } from './residuals.js';
 
@@ -33,21 +33,21 @@ export class Linearization {
   #point: Point | undefined;
 
   constructor(
-    private readonly setting: Setting,
+    private readonly context: RunContext,
     private readonly residuals: Residuals,
     private readonly callback: Callback | undefined,
   ) {
     this.#m = residuals.space.n;
-    this.#reader = new JacobianReader(setting, this.#m, () => this.#denseStorage());
+    this.#reader = new JacobianReader(context, this.#m, () => this.#denseStorage());
     if (!callback) {
-      this.differences = new DifferencedJacobian(setting, this.#denseStorage(), (x, out) =>
+      this.differences = new DifferencedJacobian(context, this.#denseStorage(), (x, out) =>
         residuals.evaluateInto(x, out),
       );
     }
   }
 
   #denseStorage(): DenseJacobian {
-    const [m, { space }] = [this.#m, this.setting];
+    const [m, { space }] = [this.#m, this.context];
     const extra = Factorization.footprint(m, space.n) + Differencer.footprint(m) + 3 * strideOf(m);
     return (this.#dense ??= new DenseJacobian(space, m, space.n, extra));
   }
@@ -59,7 +59,7 @@ export class Linearization {
 
   *at(point: Point): Task<Jacobian> {
     if (this.#point === point) return this.#jacobian;
-    const { differences, residuals, setting } = this;
+    const { differences, residuals, context } = this;
     this.#point = undefined;
     if (differences) {
       const values = residuals.at(point);
@@ -72,9 +72,9 @@ export class Linearization {
     } else {
       // A copy, because an operator may keep x for its products.
       this.#jacobian = this.#reader.read(yield* this.callback!.value(point.x.slice()));
-      const { subproblem = 'auto' } = setting.options;
+      const { subproblem = 'auto' } = context.options;
       const small =
-        subproblem === 'dense' || (subproblem === 'auto' && setting.space.n <= DENSIFY_UP_TO);
+        subproblem === 'dense' || (subproblem === 'auto' && context.space.n <= DENSIFY_UP_TO);
       if (small) this.#jacobian = yield* this.#reader.densify(this.#jacobian);
     }
     this.#point = point;
@@ -88,7 +88,7 @@ export class Linearization {
     // A pattern that grows gets room to grow further.
     if (!this.#normal || this.#normal.capacity < length) {
       this.#normal = new NormalProduct(
-        this.setting.space,
+        this.context.space,
         this.#m,
         this.#normal ? 2 * length : length,
       );
@@ -98,7 +98,7 @@ export class Linearization {
   }
 
   isWorthFactorizing(jacobian: Jacobian): boolean {
-    const { options, space } = this.setting;
+    const { options, space } = this.context;
     return (
       jacobian === this.#dense &&
       (options.subproblem === 'dense' || Math.min(this.#m, space.n) <= FACTORIZE_UP_TO)

@@ -1,29 +1,7 @@
-import type { MatrixInput } from '../linalg/matrix.js';
-import type { Awaitable } from '../minimize/callbacks.js';
+import type { JacobianFunction } from '../derivatives/callbacks.js';
 import { COMMON_CHECKS, type CommonOptions, type CommonResult } from '../minimize/options.js';
 import { aFunction, aLength, oneOf, type Checks } from '../support/options.js';
-import type { VectorInput, VectorResult } from '../support/vectors.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
-
-/** A Jacobian by its products. Fill `out`, which is zeroed, or return an array. */
-export interface JacobianOperator<Async extends boolean = false> {
-  /** J·v */
-  apply(v: Float64Array, out: Float64Array): Awaitable<VectorResult, Async>;
-  /** Jᵀ·w */
-  applyTranspose(w: Float64Array, out: Float64Array): Awaitable<VectorResult, Async>;
-}
-
-/** The Jacobian at x, with one row per residual: dense, in compressed rows, or by its products. */
-export type JacobianFunction<Async extends boolean = false> = (
-  x: Float64Array,
-) => Awaitable<MatrixInput | JacobianOperator<Async>, Async>;
-
-/** The residuals at x. It may return the same array every time. */
-export interface ResidualFunction<Async extends boolean = false> {
-  (x: Float64Array): Awaitable<VectorInput, Async>;
-  /** Its own Jacobian, as `autodiffResiduals` attaches. The option `jacobian` takes precedence. */
-  linearize?: JacobianFunction<Async>;
-}
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */
 export interface LossOptions extends CommonOptions {

@@ -1,5 +1,5 @@
 import { strideOf, type Workspace } from '../linalg/workspace.js';
-import type { Point } from '../minimize/objective.js';
+import type { Point } from '../linalg/point.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import { copyNumbers, nonEmptyEntries } from '../support/vectors.js';

@@ -7,8 +7,8 @@ import {
   type GradientFunction,
   type ObjectiveFunction,
   type ProductFunction,
-} from './callbacks.js';
-import { FunctionObjective } from './derivatives/function-objective.js';
+} from '../derivatives/callbacks.js';
+import { FunctionObjective } from './function-objective.js';
 import {
   MINIMIZE_CHECKS,
   type CommonResult,
@@ -38,7 +38,7 @@ function minimization(
     options,
     promiseAdvice,
     vectors: FunctionObjective.vectorsFor(functions),
-    createObjective: (setting) => new FunctionObjective(setting, functions, options.curvature),
+    createObjective: (context) => new FunctionObjective(context, functions, options.curvature),
     finish: withEvaluations,
   });
 }

@@ -1,13 +1,7 @@
 import type { Operator } from '../linalg/operator.js';
+import type { Point } from '../linalg/point.js';
 import type { Problem, Solver } from '../subproblem/problem.js';
 import type { Task } from '../support/task.js';
-
-/** A place where f has been, or is about to be, evaluated. A run has three and rotates them. */
-export interface Point {
-  readonly x: Float64Array;
-  readonly gradient: Float64Array;
-  f: number;
-}
 
 /** The subproblem on one face of the bounds, in scaled variables. */
 export interface FaceProblem extends Problem {

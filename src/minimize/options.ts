@@ -17,7 +17,7 @@ import {
   type Checks,
 } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
-import type { Bounds } from './box.js';
+import type { Bounds } from '../linalg/box.js';
 
 /** How a run ended. */
 export type Status =

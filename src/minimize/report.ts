@@ -1,7 +1,7 @@
 import { isPromise, type Task } from '../support/task.js';
-import type { Ending } from './endings.js';
+import type { Ending } from './stopping/endings.js';
 import type { IterationInfo } from './options.js';
-import type { Setting } from './setting.js';
+import type { RunContext } from './context.js';
 
 const HEADINGS = ['iteration', 'f', '|gradient|', 'radius', 'ratio', 'products'];
 const WIDTHS = [9, 17, 11, 10, 10, 9];
@@ -12,17 +12,17 @@ function printRow(cells: readonly string[], note = ''): void {
 
 /** Shows a run to the user: the `verbose` table, and `onIteration`. */
 export class Reporter {
-  constructor(private readonly setting: Setting) {}
+  constructor(private readonly context: RunContext) {}
 
   start(f: number, gradientNorm: number): void {
-    if (!this.setting.options.verbose) return;
+    if (!this.context.options.verbose) return;
     printRow(HEADINGS);
     printRow(['0', f.toExponential(9), gradientNorm.toExponential(2)]);
   }
 
   /** True if the user asks to stop. The vectors in `info` are the run's own. */
   *iteration(info: IterationInfo, products: number): Task<boolean> {
-    const { options, host } = this.setting;
+    const { options, host } = this.context;
     const { verbose, onIteration } = options;
     if (verbose) {
       const ratio =
@@ -38,6 +38,6 @@ export class Reporter {
   }
 
   finish({ status, message }: Ending): void {
-    if (this.setting.options.verbose) console.log(`${status}: ${message}`);
+    if (this.context.options.verbose) console.log(`${status}: ${message}`);
   }
 }

@@ -4,16 +4,17 @@ import { Host } from '../support/host.js';
 import { Random } from '../support/random.js';
 import { Interruption, type Task } from '../support/task.js';
 import { nonEmptyEntries, readInto, readPositiveInto } from '../support/vectors.js';
-import { Box } from './box.js';
-import type { Ending } from './endings.js';
+import { Box } from '../linalg/box.js';
+import type { Ending } from './stopping/endings.js';
 import { runLoop } from './loop.js';
-import { Model } from './model.js';
-import type { Objective, Point } from './objective.js';
+import { Model } from './step/model.js';
+import type { Point } from '../linalg/point.js';
+import type { Objective } from './objective.js';
 import type { CommonOptions, CommonResult } from './options.js';
-import { ProjectedStepper } from './projected-step.js';
-import { Review } from './review.js';
-import type { Setting } from './setting.js';
-import { Walk } from './walk.js';
+import { ProjectedStepper } from './step/projected-step.js';
+import { Examination } from './stopping/examination.js';
+import type { RunContext } from './context.js';
+import { RunState } from './state.js';
 
 /** One kind of run: how to make its objective, and what to add to the common result. */
 export interface Job<Kind extends Objective, Result> {
@@ -25,7 +26,7 @@ export interface Job<Kind extends Objective, Result> {
   readonly promiseAdvice: string | undefined;
   /** The vectors that the objective takes from the workspace. */
   readonly vectors: number;
-  createObjective(setting: Setting): Kind;
+  createObjective(context: RunContext): Kind;
   finish(result: CommonResult, objective: Kind, point: Point): Task<Result>;
 }
 
@@ -35,7 +36,7 @@ function footprint(n: number, options: CommonOptions, forObjective: number): num
     Number(!!options.warmStart) +
     Number(!!options.reuse?.lastStep);
   const forBounds = options.bounds ? Box.VECTORS + ProjectedStepper.VECTORS : 0;
-  const vectors = 1 + Walk.VECTORS + Review.VECTORS + optional + forBounds + forObjective;
+  const vectors = 1 + RunState.VECTORS + Examination.VECTORS + optional + forBounds + forObjective;
   return vectors * strideOf(n) + Model.footprint(n, options);
 }
 
@@ -49,34 +50,34 @@ function createWorkspace(n: number, options: CommonOptions, forObjective: number
   );
 }
 
-function* runToEnding(walk: Walk): Task<Ending> {
+function* runToEnding(state: RunState): Task<Ending> {
   try {
-    return yield* runLoop(walk);
+    return yield* runLoop(state);
   } catch (error) {
     if (!(error instanceof Interruption)) throw error;
     return { status: error.status, message: error.reason };
   }
 }
 
-function startFromEarlierResult({ model, setting }: Walk): void {
-  const { warmStart, reuse } = setting.options;
+function startFromEarlierResult({ model, context }: RunState): void {
+  const { warmStart, reuse } = context.options;
   const direction = warmStart?.subspace?.[0];
   if (!direction || reuse?.subspace === false) return;
-  model.nextStart = readInto(direction, 'warmStart.subspace[0]', setting.space.vector());
+  model.nextStart = readInto(direction, 'warmStart.subspace[0]', context.space.vector());
 }
 
-function resultOf(walk: Walk, { status, message }: Ending): CommonResult {
-  const { current, radius, model, setting, spare } = walk;
-  setting.space.axpby(1, current.x, -1, setting.start, spare.x);
+function resultOf(state: RunState, { status, message }: Ending): CommonResult {
+  const { current, radius, model, context, spare } = state;
+  context.space.axpby(1, current.x, -1, context.start, spare.x);
   return {
     x: current.x.slice(),
     f: current.f,
     gradient: current.gradient.slice(),
-    gradientNorm: walk.gradientNorm,
+    gradientNorm: state.gradientNorm,
     converged: status === 'converged',
     status,
     message,
-    iterations: walk.iterations,
+    iterations: state.iterations,
     radius: radius.lastUseful,
     multiplier: model.multiplier,
     subspace: [spare.x.slice()],
@@ -97,14 +98,14 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
         ? undefined
         : readPositiveInto(options.scale, 'scale', space.vector());
     const host = new Host(job.promiseAdvice, options.maxTime, options.signal);
-    const setting = { space, host, random: new Random(options.seed), options, start, box, scale };
-    const objective = job.createObjective(setting);
-    const walk = new Walk(setting, objective);
-    startFromEarlierResult(walk);
-    const ending = yield* runToEnding(walk);
+    const context = { space, host, random: new Random(options.seed), options, start, box, scale };
+    const objective = job.createObjective(context);
+    const state = new RunState(context, objective);
+    startFromEarlierResult(state);
+    const ending = yield* runToEnding(state);
     host.applyLimits(false);
-    walk.reporter.finish(ending);
-    return yield* job.finish(resultOf(walk, ending), objective, walk.current);
+    state.reporter.finish(ending);
+    return yield* job.finish(resultOf(state, ending), objective, state.current);
   } finally {
     space.release();
   }

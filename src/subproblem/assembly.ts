@@ -7,7 +7,7 @@ import type { SubproblemOptions } from './options.js';
 import { Augmented } from './paper/augmented.js';
 import type { StartedProblem } from './paper/double-start.js';
 import { InteriorFirst } from './paper/interior-first.js';
-import type { Products, Seed, Solver } from './problem.js';
+import type { Products, ShiftedSolver, Solver } from './problem.js';
 import { SubspaceSolver } from './subspace.js';
 
 /** A bound on the probability that the evidence for a global minimizer misleads. */
@@ -40,9 +40,9 @@ export function chooseRoute(
 /** The doubles of workspace that `assemble` and its caller take. */
 export function footprint(n: number, { method, route, options }: Plan): number {
   const forRoute = route ? Math.max(InteriorFirst.VECTORS, Augmented.VECTORS) : 0;
-  const forSeed = options.preconditioner ? Certificate.VECTORS : 0;
+  const forPreconditioner = options.preconditioner ? Certificate.VECTORS : 0;
   return (
-    (ENTRY_VECTORS + METHOD_VECTORS[method] + forRoute + forSeed) * strideOf(n) +
+    (ENTRY_VECTORS + METHOD_VECTORS[method] + forRoute + forPreconditioner) * strideOf(n) +
     Lanczos.footprint(n, basisSize(n, SOLVER_MEMORY)) +
     Lanczos.footprint(n, basisSize(n, CERTIFICATE_MEMORY)) +
     (method === 'riemannian' ? SubspaceSolver.footprint(n) : 0)
@@ -54,7 +54,7 @@ export function assemble(
   space: Workspace,
   plan: Plan,
   A: Products,
-  seed: Seed | undefined,
+  preconditioner: ShiftedSolver | undefined,
 ): { solver: Solver<StartedProblem>; certificate: Certificate } {
   const { n } = space;
   const { method, route, options, random } = plan;
@@ -65,14 +65,15 @@ export function assemble(
   };
   const certificate = new Certificate(space, basis(CERTIFICATE_MEMORY), random, RISK);
   // Algorithm 3 needs an eigenvector, which the preconditioned certificate does not give.
-  certificate.reset(A, method === 'reflection' ? undefined : seed);
+  certificate.reset(A, method === 'reflection' ? undefined : preconditioner);
   if (route === 'augmented') {
     const larger = space.child(n + 1, footprint(n + 1, plan), `A subproblem of ${n} variables`);
     const onSphere = { ...plan, route: undefined };
     const makeSolver = (
       products: Products,
-      augmentedSeed: Seed | undefined,
-    ): Solver<StartedProblem> => assemble(larger, onSphere, products, augmentedSeed).solver;
+      augmentedPreconditioner: ShiftedSolver | undefined,
+    ): Solver<StartedProblem> =>
+      assemble(larger, onSphere, products, augmentedPreconditioner).solver;
     return {
       solver: new Augmented(space, larger, makeSolver, options.semidefinite ?? false),
       certificate,

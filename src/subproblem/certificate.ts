@@ -7,7 +7,7 @@ import {
   residualThreshold,
   type Goal,
   type Products,
-  type Seed,
+  type ShiftedSolver,
   type Solution,
 } from './problem.js';
 
@@ -25,13 +25,13 @@ const ROUNDING_SLACK = 256 * Number.EPSILON;
  * |uᵀz| ≤ t has probability at most √2·t (Ball's bound on sections of a cube, 1986). So the
  * process runs until a Ritz value falls below −λ, or p has grown enough to make a miss unlikely.
  * 1/|p| is the relative residual of CG on (A + λI)y = z, and the same bound holds for
- * preconditioned CG, which takes over when there is a seed.
+ * preconditioned CG, which takes over when there is a preconditioner.
  */
 export class Certificate {
-  /** Vectors that it takes from the workspace, only if it is given a seed. */
+  /** Vectors that it takes from the workspace, only if it is given a preconditioner. */
   static readonly VECTORS = TruncatedCG.VECTORS + 2;
   #A!: Products;
-  #seed: Seed | undefined;
+  #preconditioner: ShiftedSolver | undefined;
   #mask: Float64Array | undefined;
   #generation = -1;
   #startNorm = 0;
@@ -48,9 +48,9 @@ export class Certificate {
   ) {}
 
   /** @param mask Zero for the variables to leave out, and one for the rest. */
-  reset(A: Products, seed?: Seed, mask?: Float64Array): void {
+  reset(A: Products, preconditioner?: ShiftedSolver, mask?: Float64Array): void {
     this.#A = A;
-    this.#seed = seed;
+    this.#preconditioner = preconditioner;
     this.#mask = mask;
     this.#generation = -1;
     this.#last = undefined;
@@ -80,7 +80,7 @@ export class Certificate {
   /** Whether A + (shift + slack·‖A‖)·I is positive definite. */
   *test(shift: number, slack: number): Task<Verdict> {
     const A = this.#A;
-    if (this.#seed) return yield* this.#testByCG(shift, slack);
+    if (this.#preconditioner) return yield* this.#testByCG(shift, slack);
     if (this.#generation !== this.lanczos.generation && A.spent()) return 'unknown';
     yield* this.begin();
     const { lanczos } = this;
@@ -114,7 +114,7 @@ export class Certificate {
     this.#draw(z);
     // Half the margin is kept back, so that this test also covers a λ that differs by rounding.
     cg.shift = shift + margin / 2;
-    cg.reset({ A, b: z, onSphere: false, seed: this.#seed });
+    cg.reset({ A, b: z, onSphere: false, preconditioner: this.#preconditioner });
     const residual = this.risk / Math.SQRT2;
     const end = yield* cg.solve({ radius: Infinity, residual, rounding: 0 }, y);
     let verdict: Verdict = end.residualNorm <= residual ? 'holds' : 'unknown';

@@ -40,7 +40,7 @@ export class TruncatedCG implements Solver {
   /** With an infinite radius, negative curvature leaves x where it was and reports the boundary. */
   *solve(goal: Goal, x: Float64Array): Task<Solution> {
     const { space, direction: p, shift } = this;
-    const { A, b, seed } = this.#problem;
+    const { A, b, preconditioner } = this.#problem;
     const r = this.#residual;
     const work = this.#work;
     clear(x);
@@ -48,7 +48,7 @@ export class TruncatedCG implements Solver {
     const unit = space.normalize(b, r);
     if (unit === 0) return AT_ORIGIN;
     const radius = goal.radius / unit;
-    const metric = seed && new VariableMetric(seed, A.magnitude);
+    const metric = preconditioner && new VariableMetric(preconditioner, A.magnitude);
     metric?.moveTo(shift);
     let [value, rr, rz, xx] = [0, 1, 0, 0];
     const state = (onBoundary: boolean): Solution => {

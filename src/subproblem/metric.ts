@@ -1,5 +1,5 @@
 import type { Task } from '../support/task.js';
-import type { Seed } from './problem.js';
+import type { ShiftedSolver } from './problem.js';
 
 /** W₀(1/e): the root of w·eʷ = 1/e. */
 const LAMBERT_W = 0.2784645427610738;
@@ -20,24 +20,29 @@ export class VariableMetric {
   readonly #epsilon: number;
   #shift = 0;
 
-  /** @param typical A size with the units of A, for a seed that offers none. */
+  /** @param typical A size with the units of A, for an M that offers none. */
   constructor(
-    private readonly seed: Seed,
+    private readonly preconditioner: ShiftedSolver,
     typical: number,
   ) {
-    // A narrower φ would let Mₓ come nearer to singular than the seed's accuracy justifies.
-    const lowest = Math.abs(seed.minEigenvalue);
-    const width = seed.resolution || 0.01 * lowest || 1e-3 * typical || 1;
+    // A narrower φ would let Mₓ come nearer to singular than M's accuracy justifies.
+    const lowest = Math.abs(preconditioner.minEigenvalue);
+    const width = preconditioner.resolution || 0.01 * lowest || 1e-3 * typical || 1;
     this.#epsilon = Math.max(width, 1e-12 * lowest);
   }
 
   /** @param multiplier λ = −μₓ */
   moveTo(multiplier: number): void {
-    this.#shift = phi(multiplier, this.seed.minEigenvalue, this.#epsilon, 1 / this.#epsilon);
+    this.#shift = phi(
+      multiplier,
+      this.preconditioner.minEigenvalue,
+      this.#epsilon,
+      1 / this.#epsilon,
+    );
   }
 
   /** out = Mₓ⁻¹·v */
   solve(v: Float64Array, out: Float64Array): Task {
-    return this.seed.solveShifted(this.#shift, v, out);
+    return this.preconditioner.solveShifted(this.#shift, v, out);
   }
 }

@@ -2,7 +2,7 @@ import { Callback, type Host } from '../support/host.js';
 import { aFiniteNumber, aFunction, aLength, describe } from '../support/options.js';
 import { DONE, type Task } from '../support/task.js';
 import { readVector, type VectorInput, type VectorResult } from '../support/vectors.js';
-import type { Seed } from './problem.js';
+import type { ShiftedSolver } from './problem.js';
 
 /** A diagonal approximation of A. Its entries may have any sign. */
 export interface DiagonalPreconditioner {
@@ -23,7 +23,7 @@ export interface ShiftedPreconditioner {
 /** A seed M ≈ A. It changes the metric, never the region or the answer. */
 export type Preconditioner = DiagonalPreconditioner | ShiftedPreconditioner;
 
-export function diagonalSeed(diagonal: Float64Array): Seed {
+export function diagonalSolver(diagonal: Float64Array): ShiftedSolver {
   let minEigenvalue = Infinity;
   let smallest = Infinity;
   for (const entry of diagonal) {
@@ -42,10 +42,10 @@ export function diagonalSeed(diagonal: Float64Array): Seed {
 }
 
 /** Checks a user's preconditioner for n variables. */
-export function readPreconditioner(value: unknown, n: number, host: Host): Seed {
+export function readPreconditioner(value: unknown, n: number, host: Host): ShiftedSolver {
   const given = (value ?? {}) as Partial<DiagonalPreconditioner & ShiftedPreconditioner>;
   if (given.diagonal !== undefined) {
-    return diagonalSeed(readVector(given.diagonal, 'preconditioner.diagonal', n));
+    return diagonalSolver(readVector(given.diagonal, 'preconditioner.diagonal', n));
   }
   if (given.solveShifted === undefined) {
     throw new TypeError(

@@ -31,8 +31,8 @@ export class Products implements Operator {
   }
 }
 
-/** A seed preconditioner M ≈ A. */
-export interface Seed {
+/** A preconditioner M ≈ A (the paper's seed), by its shifted solves. */
+export interface ShiftedSolver {
   readonly minEigenvalue: number;
   /** The size below which M says nothing about A's eigenvalues. */
   readonly resolution?: number;
@@ -48,7 +48,7 @@ export interface Problem {
   readonly b: Float64Array;
   /** ‖x‖ = radius (BTRS) if true, ‖x‖ ≤ radius (TRS) if false. */
   readonly onSphere: boolean;
-  readonly seed?: Seed | undefined;
+  readonly preconditioner?: ShiftedSolver | undefined;
   /** Directions that the solution is expected to lie near. */
   readonly starts?: readonly Float64Array[] | undefined;
   /** A guess at λ. */

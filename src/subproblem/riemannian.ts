@@ -45,7 +45,7 @@ export class RiemannianSolver implements Solver {
   reset(problem: Problem): void {
     this.#problem = problem;
     this.#krylov.reset(problem);
-    this.#general = problem.seed !== undefined || (problem.starts?.length ?? 0) > 0;
+    this.#general = problem.preconditioner !== undefined || (problem.starts?.length ?? 0) > 0;
     this.#started = false;
   }
 

@@ -99,21 +99,21 @@ function* run(
   onSphere: boolean,
 ): Task<SubproblemResult> {
   const { options } = plan;
-  const { radius = 1, tolerance = 1e-8, preconditioner } = options;
+  const { radius = 1, tolerance = 1e-8, preconditioner: given } = options;
   const host = new Host(NO_ASYNC_FORM);
   const b = readInto(linear, 'b', space.vector());
   const A = new Products(readSymmetric(matrix, space, host));
   // One product is kept back to measure the answer.
   A.limit = (options.maxMatvecs ?? defaultBudget(plan.method, space.n)) - 1;
-  const seed = preconditioner && readPreconditioner(preconditioner, space.n, host);
-  const problem: Problem = { A, b, onSphere, seed, ...readWarmStart(space, options) };
+  const preconditioner = given && readPreconditioner(given, space.n, host);
+  const problem: Problem = { A, b, onSphere, preconditioner, ...readWarmStart(space, options) };
   const observer = new Progress(A, options.onIteration);
   const goal: Goal = {
     radius,
     residual: tolerance * space.norm(b),
     rounding: Math.min(tolerance, ROUNDING),
   };
-  const { solver, certificate } = assemble(space, plan, A, seed);
+  const { solver, certificate } = assemble(space, plan, A, preconditioner);
   const x = space.vector();
   const fallBack = (): void => {
     if (onSphere) space.scale(-1, b, x);

@@ -102,9 +102,9 @@ export class SubspaceSolver implements Solver {
 
   *solve(goal: Goal, out: Float64Array): Task<Solution> {
     const { space } = this;
-    const { A, b, seed } = this.#problem;
+    const { A, b, preconditioner } = this.#problem;
     const typical = space.norm(b) / goal.radius;
-    this.#sphere.metric = seed && new VariableMetric(seed, typical);
+    this.#sphere.metric = preconditioner && new VariableMetric(preconditioner, typical);
     let best = Infinity;
     for (let waited = 0; ; waited++) {
       const solution = this.#minimize(goal.radius, out);

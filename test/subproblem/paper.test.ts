@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace';
 import { phi, VariableMetric } from '../../src/subproblem/metric';
 import { reflectLPR } from '../../src/subproblem/paper/reflection';
-import { diagonalSeed } from '../../src/subproblem/preconditioner';
+import { diagonalSolver } from '../../src/subproblem/preconditioner';
 import { Sphere } from '../../src/subproblem/sphere';
 import { runSync } from '../../src/support/task';
 import {
@@ -91,7 +91,7 @@ test("the Hessian's spectrum lies in that of the preconditioned A − μI", () =
     const space = new Workspace(n, 200, 'test');
     const sphere = new Sphere(space);
     const metric = (sphere.metric = new VariableMetric(
-      diagonalSeed(Float64Array.from(A, (row, i) => row[i])),
+      diagonalSolver(Float64Array.from(A, (row, i) => row[i])),
       1,
     ));
     runSync(sphere.moveTo(vectorIn(space, scaled(1 / radius, point)), multiplier));

@@ -6,14 +6,17 @@ import {
   residualThreshold,
   type Goal,
   type Problem,
-  type Seed,
+  type ShiftedSolver,
   type Solution,
   type Solver,
 } from '../problem.js';
 import type { StartedProblem } from './double-start.js';
 
 /** Makes a solver for Â in the workspace of n + 1 variables. */
-export type BoundarySolverFactory = (A: Products, seed: Seed | undefined) => Solver<StartedProblem>;
+export type BoundarySolverFactory = (
+  A: Products,
+  preconditioner: ShiftedSolver | undefined,
+) => Solver<StartedProblem>;
 
 /** The augmentation of Phan et al.: the TRS is the BTRS of diag(0, A) and (0, b), less its first coordinate. */
 export class Augmented implements Solver {
@@ -37,8 +40,8 @@ export class Augmented implements Solver {
     const { space } = this;
     const { A, b, starts } = this.#problem;
     const { radius, observer } = goal;
-    const { products, seed } = this.#augmentOperators();
-    const solver = this.makeSolver(products, seed);
+    const { products, preconditioner } = this.#augmentOperators();
+    const solver = this.makeSolver(products, preconditioner);
     const bNorm = space.norm(b);
     const start = starts?.[0];
     const room = start && Math.sqrt(Math.max(0, radius ** 2 - space.dot(start, start)));
@@ -46,7 +49,7 @@ export class Augmented implements Solver {
       A: products,
       b: this.#augment(0, b),
       onSphere: true,
-      seed,
+      preconditioner,
       starts: start && [this.#augment(room!, start)],
       // The lemma's start is (1, −b). Its proof holds for any positive multiple of b.
       singleStart: this.semidefinite ? this.#augment(bNorm || 1, b, -1) : undefined,
@@ -93,8 +96,8 @@ export class Augmented implements Solver {
     return vector;
   }
 
-  #augmentOperators(): { products: Products; seed: Seed | undefined } {
-    const { A, seed } = this.#problem;
+  #augmentOperators(): { products: Products; preconditioner: ShiftedSolver | undefined } {
+    const { A, preconditioner } = this.#problem;
     const input = this.space.vector();
     const output = this.space.vector();
     function* onRest(v: Float64Array, out: Float64Array, first: number, act: () => Task): Task {
@@ -108,13 +111,13 @@ export class Augmented implements Solver {
     });
     // Some products are left for the caller's own certificate.
     products.limit = Math.ceil(0.9 * (A.limit - A.count));
-    if (!seed) return { products, seed };
-    const augmentedSeed: Seed = {
-      minEigenvalue: Math.min(0, seed.minEigenvalue),
-      resolution: seed.resolution ?? 0.01 * Math.abs(seed.minEigenvalue),
+    if (!preconditioner) return { products, preconditioner };
+    const augmentedPreconditioner: ShiftedSolver = {
+      minEigenvalue: Math.min(0, preconditioner.minEigenvalue),
+      resolution: preconditioner.resolution ?? 0.01 * Math.abs(preconditioner.minEigenvalue),
       solveShifted: (shift, v, out) =>
-        onRest(v, out, v[0] / shift, () => seed.solveShifted(shift, input, output)),
+        onRest(v, out, v[0] / shift, () => preconditioner.solveShifted(shift, input, output)),
     };
-    return { products, seed: augmentedSeed };
+    return { products, preconditioner: augmentedPreconditioner };
   }
 }

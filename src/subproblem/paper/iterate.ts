@@ -54,8 +54,8 @@ export class SphereIterate {
     this.#goal = goal;
     this.space.scale(1 / goal.radius, problem.b, this.b);
     this.bNorm = this.space.norm(this.b);
-    const seed = preconditioned ? problem.seed : undefined;
-    this.sphere.metric = seed && new VariableMetric(seed, this.bNorm);
+    const preconditioner = preconditioned ? problem.preconditioner : undefined;
+    this.sphere.metric = preconditioner && new VariableMetric(preconditioner, this.bNorm);
   }
 
   /** The residual that the goal asks for, on the unit sphere. */

@@ -1,0 +1,72 @@
+import { ExplicitOperator, type Operator } from '../linalg/operator.js';
+import type { Callback } from '../support/host.js';
+import { DONE, type Task } from '../support/task.js';
+import type { Point } from '../linalg/point.js';
+import type { Context } from './context.js';
+
+/** A source of Hessian-vector products at one point. */
+export interface Curvature extends Operator {
+  /** Curvature above −accuracy·‖H‖ may be error. */
+  readonly accuracy: number;
+  /** Whether products call nothing of the user's. */
+  readonly cheap: boolean;
+  centerAt(point: Point): Task;
+}
+
+/** Exact products are trusted down to this, which leaves room for cancellation inside them. */
+const EXACT = 1e-11;
+
+export class UserProducts implements Curvature {
+  readonly accuracy = EXACT;
+  readonly cheap = false;
+  #x!: Float64Array;
+
+  constructor(private readonly hvp: Callback) {}
+
+  centerAt({ x }: Point): Task {
+    this.#x = x;
+    return DONE;
+  }
+
+  multiply(v: Float64Array, out: Float64Array): Task {
+    return this.hvp.vector(this.#x, v, out);
+  }
+}
+
+/** Curvature held in memory. Its products reach no callback, so they mind the run's limits themselves. */
+export abstract class StoredCurvature implements Curvature {
+  abstract readonly accuracy: number;
+  readonly cheap = true;
+  protected abstract readonly matrix: Operator;
+
+  constructor(protected readonly context: Context) {}
+
+  abstract centerAt(point: Point): Task;
+
+  *multiply(v: Float64Array, out: Float64Array): Task {
+    const { host } = this.context;
+    if (host.watching) yield* host.checkpoint();
+    yield* this.matrix.multiply(v, out);
+  }
+}
+
+export class UserHessian extends StoredCurvature {
+  readonly accuracy = EXACT;
+  protected readonly matrix: ExplicitOperator;
+  #checked = false;
+
+  constructor(
+    context: Context,
+    private readonly hessian: Callback,
+  ) {
+    super(context);
+    this.matrix = new ExplicitOperator(context.space, 'hessian(x)');
+  }
+
+  *centerAt({ x }: Point): Task {
+    this.matrix.load(yield* this.hessian.value(x));
+    // One look is enough to catch a Hessian with only one triangle filled in.
+    if (!this.#checked) this.matrix.checkSymmetry(1e-4);
+    this.#checked = true;
+  }
+}

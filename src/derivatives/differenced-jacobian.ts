@@ -1,0 +1,62 @@
+import { Differencer } from './differencer.js';
+import type { Context } from './context.js';
+import type { Task } from '../support/task.js';
+import type { DenseJacobian } from './jacobian.js';
+
+/** A forward difference with fewer than five digits left is replaced by a stencil. */
+const LOST = 1e5 * Number.EPSILON;
+
+/** So is a first one that changes the residuals by more than this fraction: its step may be far too long. */
+const LARGE = 1e-4;
+
+/** The Jacobian from residuals alone: by forward differences while they suffice, then to fourth order. */
+export class DifferencedJacobian {
+  accurate = false;
+  /** The norm of each column's error. */
+  readonly errors: Float64Array;
+  readonly differencer: Differencer;
+  readonly #base: Float64Array;
+  /** Whether each variable has shown an effect yet. */
+  readonly #seen: Uint8Array;
+
+  constructor(
+    { box, start, scale }: Context,
+    private readonly dense: DenseJacobian,
+    evaluate: (x: Float64Array, out: Float64Array) => Task,
+  ) {
+    this.differencer = new Differencer(
+      dense.space,
+      box,
+      Differencer.firstLengths(start, scale),
+      evaluate,
+    );
+    this.#base = dense.space.vector();
+    this.errors = new Float64Array(start.length);
+    this.#seen = new Uint8Array(start.length);
+  }
+
+  /** @param magnitude The size of the terms that cancel in the residuals, as far as it is known. */
+  *compute(point: Float64Array, residuals: Float64Array, magnitude: number): Task {
+    const { differencer } = this;
+    const { space, columns } = this.dense;
+    const base = this.#base;
+    const x = point.slice();
+    base.set(residuals);
+    const size = space.norm(base);
+    for (let j = 0; j < x.length; j++) {
+      const column = columns.row(j);
+      const change = this.accurate
+        ? NaN
+        : yield* differencer.forward(x, base, j, magnitude, column);
+      const trusted =
+        change > LOST * differencer.noisiness * magnitude &&
+        (this.#seen[j] || change < LARGE * size);
+      if (!trusted) yield* differencer.accurate(x, base, j, magnitude, column);
+      this.errors[j] = differencer.error;
+      if (this.#seen[j]) continue;
+      const norm = space.norm(column);
+      this.#seen[j] = Number(norm > 0);
+      magnitude = Math.max(magnitude, Math.abs(x[j]) * norm || 0);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import type { Workspace } from './workspace.js';
+import { checkedLater, checkOptions } from '../support/options.js';
+import { clear, copyNumbers, isVector, type VectorInput } from '../support/vectors.js';
+import type { Point } from './point.js';
+
+/** Limits on the variables. One number applies to all; equal limits fix a variable. */
+export interface Bounds {
+  /** Default −Infinity. */
+  lower?: number | VectorInput;
+  /** Default Infinity. */
+  upper?: number | VectorInput;
+}
+
+function readSide(
+  value: unknown,
+  name: string,
+  unlimited: number,
+  out: Float64Array,
+): Float64Array {
+  if (value === undefined || typeof value === 'number') out.fill(value ?? unlimited);
+  else copyNumbers(value, name, out);
+  const bad = out.findIndex((limit) => Number.isNaN(limit) || limit === -unlimited);
+  if (bad < 0) return out;
+  throw new RangeError(`${name}[${bad}] is ${out[bad]}; for no limit, use ${unlimited}.`);
+}
+
+/** The feasible set of a run with bounds. */
+export class Box {
+  static readonly VECTORS = 3;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly #projected: Float64Array;
+
+  constructor(
+    private readonly space: Workspace,
+    bounds: Bounds,
+  ) {
+    if (isVector(bounds)) {
+      throw new TypeError('bounds must be { lower, upper }, but it is an array.');
+    }
+    checkOptions(bounds, { lower: checkedLater, upper: checkedLater }, 'bounds');
+    const lower = (this.lower = readSide(bounds.lower, 'bounds.lower', -Infinity, space.vector()));
+    const upper = (this.upper = readSide(bounds.upper, 'bounds.upper', Infinity, space.vector()));
+    const i = lower.findIndex((limit, k) => limit > upper[k]);
+    if (i >= 0) {
+      throw new RangeError(
+        `The bounds cross: bounds.lower[${i}] is ${lower[i]}, above bounds.upper[${i}], ${upper[i]}.`,
+      );
+    }
+    this.#projected = space.vector();
+  }
+
+  clamp(i: number, value: number): number {
+    return value < this.lower[i] ? this.lower[i] : value > this.upper[i] ? this.upper[i] : value;
+  }
+
+  /** The nearest value that is `margin` inside both bounds. */
+  inset(i: number, value: number, margin: number): number {
+    return this.clamp(i, Math.min(Math.max(value, this.lower[i] + margin), this.upper[i] - margin));
+  }
+
+  project(x: Float64Array): void {
+    for (let i = 0; i < x.length; i++) x[i] = this.clamp(i, x[i]);
+  }
+
+  /** Whether variable i is fixed, or at a bound that its gradient presses it against. */
+  holds({ x, gradient }: Point, i: number): boolean {
+    const atLower = x[i] <= this.lower[i];
+    const atUpper = x[i] >= this.upper[i];
+    return (atLower && (atUpper || gradient[i] > 0)) || (atUpper && gradient[i] < 0);
+  }
+
+  /** The gradient with the held variables' entries set to zero. Valid until the next call. */
+  projectedGradient(point: Point): Float64Array {
+    const projected = this.#projected;
+    clear(projected);
+    for (let i = 0; i < this.space.n; i++) {
+      if (!this.holds(point, i)) projected[i] = point.gradient[i];
+    }
+    return projected;
+  }
+}

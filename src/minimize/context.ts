@@ -1,0 +1,7 @@
+import type { Context } from '../derivatives/context.js';
+import type { CommonOptions } from './options.js';
+
+/** What every part of one run shares. */
+export interface RunContext extends Context {
+  readonly options: CommonOptions;
+}

@@ -1,0 +1,33 @@
+import type { Task } from '../../support/task.js';
+import type { Step, RunState } from '../state.js';
+
+/** With this few variables, a deciding step is solved to the end. */
+const FEW_VARIABLES = 20;
+
+/** The residual for every step, where products cost the user nothing. */
+const CHEAP_RESIDUAL = 1e-4;
+
+/** An ordinary step, solved only as exactly as the run's progress calls for. */
+export function* propose(state: RunState): Task<Step> {
+  const { model, objective, gradientNorm } = state;
+  const { options, space } = state.context;
+  const fraction = objective.cheapProducts
+    ? Math.min(state.forcing.fraction, CHEAP_RESIDUAL)
+    : state.forcing.fraction;
+  // There is no point in solving far beyond what the tolerance asks of the next gradient.
+  const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
+  const residual = Math.max(fraction, sufficient) * model.gradientNorm;
+  const goal = { radius: state.radius.value, residual, rounding: 0 };
+  return state.measure(yield* state.stepper.propose(goal, 200 + 5 * space.n));
+}
+
+/** A step that is to decide whether the run ends, solved to the given fraction of the gradient. */
+export function* proposeExactly(state: RunState, radius: number, fraction: number): Task<Step> {
+  const { model } = state;
+  const residual =
+    (state.context.space.n <= FEW_VARIABLES ? Number.EPSILON : fraction) * model.gradientNorm;
+  const maxProducts = Math.max(100, Math.ceil((2 * model.A.count) / (state.iterations + 1)));
+  return state.measure(
+    yield* state.stepper.propose({ radius, residual, rounding: 0 }, maxProducts),
+  );
+}

@@ -1,0 +1,50 @@
+import type { Goal } from '../../subproblem/problem.js';
+import type { Task } from '../../support/task.js';
+import type { Model } from './model.js';
+import type { Point } from '../../linalg/point.js';
+import type { RunContext } from '../context.js';
+
+/** What the model says of a step. */
+export interface Proposal {
+  /** The decrease in f that it predicts. */
+  readonly decrease: number;
+  /** Whether the step goes to the model's own minimizer, with the radius playing no part. */
+  readonly interior: boolean;
+}
+
+/** Chooses steps and turns them into points. This one serves runs without bounds. */
+export class Stepper {
+  /** The step in scaled variables. */
+  readonly step: Float64Array;
+
+  constructor(
+    protected readonly context: RunContext,
+    protected readonly model: Model,
+  ) {
+    this.step = context.space.vector();
+  }
+
+  /** Call after the model has moved to a point. */
+  begin(_point: Point): void {
+    this.model.pose();
+  }
+
+  *propose(goal: Goal, maxProducts: number): Task<Proposal> {
+    const { value, onBoundary, multiplier } = yield* this.model.solve(goal, maxProducts, this.step);
+    this.model.multiplier = multiplier;
+    return { decrease: -value, interior: !onBoundary };
+  }
+
+  /** Makes `step` feasible. True if that changed it. */
+  clip(_step: Float64Array): boolean {
+    return false;
+  }
+
+  /** out = x + factor·scale ∘ step */
+  place(x: Float64Array, factor: number, out: Float64Array): void {
+    const { space } = this.context;
+    const { scale } = this.model;
+    if (scale) space.multiply(scale, this.step, out);
+    space.axpby(1, x, factor, scale ? out : this.step, out);
+  }
+}

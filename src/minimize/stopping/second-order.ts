@@ -1,0 +1,102 @@
+import type { Task } from '../../support/task.js';
+import type { Model } from '../step/model.js';
+import type { Point } from '../../linalg/point.js';
+import type { RunContext } from '../context.js';
+import type { Stepper } from '../step/step.js';
+
+/** The check may always take this many products, */
+const LEAST_PRODUCTS = 200;
+/** or as many as make this many multiplications by a vector entry, up to the last figure. */
+const WORK = 2e7;
+const MOST_PRODUCTS = 5000;
+
+/** The model along a direction: q(t) = slope·t + ½·curvature·t². */
+export interface NegativeCurvature {
+  readonly slope: number;
+  readonly curvature: number;
+}
+
+/** Looks for negative curvature where the gradient has vanished. */
+export class CurvatureCheck {
+  /** Whether the last search ran out of products before it could rule negative curvature out. */
+  cutShort = false;
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly model: Model,
+    private readonly stepper: Stepper,
+  ) {}
+
+  /**
+   * Puts in `direction` a feasible unit vector along which the model bends down, if it finds one.
+   * @param accuracy Curvature above −accuracy·‖H‖ does not count.
+   */
+  *search(
+    point: Point,
+    accuracy: number,
+    direction: Float64Array,
+    [face, image]: readonly Float64Array[],
+  ): Task<NegativeCurvature | undefined> {
+    const { model, stepper } = this;
+    const { A, certificate, free } = model;
+    const { space } = this.context;
+    const affordable = Math.min(MOST_PRODUCTS, Math.round(WORK / space.n));
+    A.limit = A.count + Math.max(LEAST_PRODUCTS, affordable, A.count);
+    stepper.begin(point);
+    if (free) space.copy(free, face);
+    for (;;) {
+      model.face = free && face;
+      certificate.reset(A, model.preconditioner, model.face);
+      const verdict = yield* certificate.test(0, accuracy);
+      this.cutShort = verdict === 'unknown';
+      if (verdict !== 'fails') return undefined;
+      A.limit = Infinity;
+      const curvature = yield* certificate.lowestDirection(
+        (theta) => 10 * Math.abs(theta),
+        direction,
+      );
+      // With no slope to decide, go up: parameters that start at zero are usually positive.
+      const slope =
+        space.dot(model.gradient, direction) || -direction.reduce((sum, entry) => sum + entry);
+      if (slope > 0) space.scale(-1, direction, direction);
+      if (!free) return { slope: space.dot(model.gradient, direction), curvature };
+      const bend = yield* this.#keepInside(point, direction, face, image);
+      if (bend !== 'blocked') return bend;
+      A.limit = A.count + LEAST_PRODUCTS;
+    }
+  }
+
+  /**
+   * A variable at a bound with no gradient may move one way only. Tries the direction and its
+   * opposite without their outward entries. If neither bends down, takes one side's off the face.
+   */
+  *#keepInside(
+    { x }: Point,
+    direction: Float64Array,
+    face: Float64Array,
+    image: Float64Array,
+  ): Task<NegativeCurvature | 'blocked' | undefined> {
+    const { model } = this;
+    const { space, box } = this.context;
+    const candidate = this.stepper.step;
+    const outward = (i: number, move: number): boolean =>
+      move < 0 ? x[i] <= box!.lower[i] : move > 0 && x[i] >= box!.upper[i];
+    for (const sign of [1, -1]) {
+      for (let i = 0; i < x.length; i++) {
+        candidate[i] = outward(i, sign * direction[i]) ? 0 : sign * direction[i];
+      }
+      space.normalize(candidate, candidate);
+      yield* model.A.multiply(candidate, image);
+      const curvature = space.dot(candidate, image);
+      if (!(curvature < 0)) continue;
+      space.copy(candidate, direction);
+      return { slope: space.dot(model.gradient, direction), curvature };
+    }
+    const blocked = face.reduce(
+      (count, on, i) => count + (on && Number(outward(i, direction[i]))),
+      0,
+    );
+    for (let i = 0; i < x.length; i++) if (outward(i, direction[i])) face[i] = 0;
+    return blocked > 0 ? 'blocked' : undefined;
+  }
+}
