@@ -4,7 +4,8 @@ import { curveFit, leastSquares } from 'trust-region';
 import { levenbergMarquardt as dropIn } from 'trust-region/levenberg-marquardt';
 import { bundleAdjustment, densePeaks } from './support/large-fits.js';
 import { digits, nistCases } from './support/nist.js';
-import { progress, secondsPerCall, table } from './support/report.js';
+import { reachesBest, realFits } from './support/real-fits.js';
+import { median, progress, secondsPerCall, table } from './support/report.js';
 import { askScipy, python } from './support/scipy.js';
 
 function throughInterface(fit, { model, x, y, start }, options) {
@@ -55,6 +56,29 @@ function nist(cases) {
   table('nist', 'The 54 NIST cases, from the model alone', rows);
 }
 
+function measured(fits) {
+  const rows = Object.entries({ defaults: {}, 'xTolerance: 1e-6': { xTolerance: 1e-6 } }).map(
+    ([options, given]) => {
+      const results = fits.map(({ model, x, y, start, sigma }) =>
+        curveFit(model, x, y, start, { sigma, ...given }),
+      );
+      const calls = results.map(({ evaluations }) => evaluations.residuals);
+      const ratios = fits.flatMap(({ scipyEvaluations }, k) =>
+        scipyEvaluations ? calls[k] / scipyEvaluations : [],
+      );
+      return {
+        options,
+        'reach the best': fits.filter((fit, k) => reachesBest(fit, results[k])).length,
+        converged: results.filter(({ converged }) => converged).length,
+        runaway: results.filter(({ reason }) => reason === 'runaway').length,
+        'most evaluations': Math.max(...calls),
+        "median over SciPy's": median(ratios),
+      };
+    },
+  );
+  table('real-fits', `The ${fits.length} fits to measured data, from their starts`, rows);
+}
+
 /** @param solve Calls its argument at each iteration, to sample the memory in use. */
 function largeFit(kind, size, inputs, solve) {
   progress(`${kind} fit of ${size}`);
@@ -100,5 +124,8 @@ async function large() {
 
 // The large fits go first, while curveFit has seen only one model, as in most programs.
 await large();
-if (process.env.REFERENCE_DATA) nist(nistCases(process.env.REFERENCE_DATA));
-else console.log('Set REFERENCE_DATA to a folder with nist/*.dat for the NIST cases.\n');
+const folder = process.env.REFERENCE_DATA;
+if (folder) {
+  nist(nistCases(folder));
+  measured(realFits(folder));
+} else console.log('Set REFERENCE_DATA for the NIST cases and the fits to measured data.\n');

@@ -30,6 +30,7 @@ export type {
   MinimizeOptions,
   MinimizeResult,
   Reuse,
+  StallReason,
   Status,
   WarmStart,
 } from './minimize/options.js';

@@ -13,4 +13,6 @@ export interface Context {
   readonly box: Box | undefined;
   /** The option `scale`. */
   readonly scale: Float64Array | undefined;
+  /** The option `differenceStep`. */
+  readonly differenceStep: Float64Array | undefined;
 }

@@ -14,7 +14,7 @@ export interface Curvature extends Operator {
 }
 
 /** Exact products are trusted down to this, which leaves room for cancellation inside them. */
-const EXACT = 1e-11;
+export const EXACT = 1e-11;
 
 export class UserProducts implements Curvature {
   readonly accuracy = EXACT;

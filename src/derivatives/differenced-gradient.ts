@@ -28,11 +28,11 @@ export class DifferencedGradient {
     private readonly context: Context,
     private readonly f: Callback,
   ) {
-    const { space, box, start, scale } = context;
+    const { space, start, scale } = context;
     const values = space.child(1, Differencer.footprint(1) + 2 * strideOf(1), '');
     this.differencer = new Differencer(
       values,
-      box,
+      context,
       Differencer.firstLengths(start, scale),
       (x, out) => f.numberInto(x, out),
     );

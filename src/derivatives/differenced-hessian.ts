@@ -4,6 +4,7 @@ import type { Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
 import type { Context } from './context.js';
 import { StoredCurvature } from './curvature.js';
+import type { Differencer } from './differencer.js';
 
 /** A matrix that has not finished the run in this many steps is no longer good enough. */
 const MAX_USES = 3;
@@ -15,18 +16,22 @@ export class DifferencedHessian extends StoredCurvature {
   #storedAt: Float64Array | undefined;
   #uses = 0;
 
-  /** @param stencilSteps The steps that suit first derivatives to fourth order. */
+  /** @param differencer Knows the steps that suit first derivatives to fourth order. */
   constructor(
     context: Context,
     private readonly f: Callback,
-    private readonly stencilSteps: Float64Array,
+    private readonly differencer: Differencer,
   ) {
     super(context);
     this.matrix = new ExplicitOperator(context.space, 'The Hessian');
   }
 
   *centerAt(point: Point): Task {
-    const steps = this.stencilSteps.map((step) => step / 4);
+    const { differenceStep } = this.context;
+    const share = this.differencer.noise > 0 ? 1 : 1 / 4;
+    const steps = this.differencer.steps.map((step, i) =>
+      Math.max(share * step, differenceStep?.[i] ?? 0),
+    );
     const near = this.#storedAt?.every((x, i) => Math.abs(x - point.x[i]) <= steps[i] / 16);
     if (near && ++this.#uses < MAX_USES) return;
     this.matrix.load(yield* this.#differences(point, steps));
@@ -43,37 +48,39 @@ export class DifferencedHessian extends StoredCurvature {
       return box.inset(i, x, steps[i]);
     });
     const base = center.every((x, i) => x === point.x[i]) ? point.f : yield* f.number(center);
-    const bend = (i: number, j: number): Task<number> =>
-      this.#secondDifference(center, base, steps, [i, j]);
-    const bends: number[] = [];
-    const rows = Array.from(steps, () => new Float64Array(steps.length));
-    for (let i = 0; i < steps.length; i++) {
-      bends[i] = yield* bend(i, i);
-      for (let j = 0; j <= i; j++) {
-        const change = j === i ? bends[i] : ((yield* bend(i, j)) - bends[i] - bends[j]) / 2;
-        const entry = change / steps[i] / steps[j];
-        // A fixed variable, or a step beyond the domain, leaves the entry to the trust region.
-        rows[i][j] = rows[j][i] = Number.isFinite(entry) ? entry : 0;
-      }
-    }
-    return rows;
+    return yield* secondDifferences((x) => this.#valueWithin(x), center, base, steps);
   }
 
-  /** Along steps in the given variables together. `x` is changed and restored. */
-  *#secondDifference(
-    x: Float64Array,
-    base: number,
-    steps: Float64Array,
-    variables: number[],
-  ): Task<number> {
-    const origins = variables.map((i) => x[i]);
-    let sum = 0;
-    for (const sign of [1, -1]) {
-      variables.forEach((i, k) => (x[i] = origins[k] + sign * steps[i]));
-      this.context.box?.project(x);
-      sum += (yield* this.f.number(x)) - base;
-    }
-    variables.forEach((i, k) => (x[i] = origins[k]));
-    return sum;
+  #valueWithin(x: Float64Array): Task<number> {
+    this.context.box?.project(x);
+    return this.f.number(x);
   }
+}
+
+/** The Hessian of f at x, where f is `base`, from n² + n values. */
+export function* secondDifferences(
+  f: (x: Float64Array) => Task<number>,
+  x: Float64Array,
+  base: number,
+  steps: Float64Array,
+): Task<Float64Array[]> {
+  const moved = x.slice();
+  const bends: number[] = [];
+  const rows = Array.from(steps, () => new Float64Array(steps.length));
+  for (let i = 0; i < steps.length; i++) {
+    for (let j = i; j >= 0; j--) {
+      let bend = 0;
+      for (const sign of [1, -1]) {
+        moved[i] = x[i] + sign * steps[i];
+        moved[j] = x[j] + sign * steps[j];
+        bend += Number.isFinite(moved[i] + moved[j]) ? (yield* f(moved)) - base : NaN;
+      }
+      [moved[i], moved[j]] = [x[i], x[j]];
+      if (j === i) bends[i] = bend;
+      const entry = (j === i ? bend : (bend - bends[i] - bends[j]) / 2) / steps[i] / steps[j];
+      // A fixed variable, or a step beyond the domain, leaves the entry to the trust region.
+      rows[i][j] = rows[j][i] = Number.isFinite(entry) ? entry : 0;
+    }
+  }
+  return rows;
 }

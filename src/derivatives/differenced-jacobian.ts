@@ -16,21 +16,24 @@ export class DifferencedJacobian {
   readonly errors: Float64Array;
   readonly differencer: Differencer;
   readonly #base: Float64Array;
+  readonly #change: Float64Array;
   /** Whether each variable has shown an effect yet. */
   readonly #seen: Uint8Array;
 
   constructor(
-    { box, start, scale }: Context,
+    private readonly context: Context,
     private readonly dense: DenseJacobian,
-    evaluate: (x: Float64Array, out: Float64Array) => Task,
+    private readonly evaluate: (x: Float64Array, out: Float64Array) => Task,
   ) {
+    const { start, scale } = context;
     this.differencer = new Differencer(
       dense.space,
-      box,
+      context,
       Differencer.firstLengths(start, scale),
       evaluate,
     );
     this.#base = dense.space.vector();
+    this.#change = dense.space.vector();
     this.errors = new Float64Array(start.length);
     this.#seen = new Uint8Array(start.length);
   }
@@ -48,9 +51,7 @@ export class DifferencedJacobian {
       const change = this.accurate
         ? NaN
         : yield* differencer.forward(x, base, j, magnitude, column);
-      const trusted =
-        change > LOST * differencer.noisiness * magnitude &&
-        (this.#seen[j] || change < LARGE * size);
+      const trusted = change > LOST * magnitude && (this.#seen[j] || change < LARGE * size);
       if (!trusted) yield* differencer.accurate(x, base, j, magnitude, column);
       this.errors[j] = differencer.error;
       if (this.#seen[j]) continue;
@@ -58,5 +59,32 @@ export class DifferencedJacobian {
       this.#seen[j] = Number(norm > 0);
       magnitude = Math.max(magnitude, Math.abs(x[j]) * norm || 0);
     }
+  }
+
+  /** Goes over to fourth order for good, and drops what forward differences seemed to show. */
+  refine(): void {
+    this.accurate = true;
+    this.#seen.fill(0);
+  }
+
+  /** Whether the last Jacobian foretells a far longer step than its own, as one made of noise would not. */
+  *isConfirmed(point: Float64Array, tolerance: number): Task<boolean> {
+    const { box, random } = this.context;
+    const { space, columns } = this.dense;
+    const moved = point.map((x, j) => {
+      const step = 100 * this.differencer.forwardStep(point, j) * Math.sign(random.uniform());
+      return box ? box.clamp(j, box.clamp(j, x + step) === x ? x - step : x + step) : x + step;
+    });
+    if (!moved.every(Number.isFinite)) return false;
+    const change = this.#change;
+    yield* this.evaluate(moved, change);
+    const size = space.norm(change, space.axpyDot(-1, this.#base, change, change));
+    columns.combine(
+      point.length,
+      moved.map((x, j) => x - point[j]),
+      -1,
+      change,
+    );
+    return space.norm(change) <= tolerance * size;
   }
 }

@@ -20,6 +20,8 @@ export class DifferencedProducts implements Curvature {
   static readonly VECTORS = 4;
   readonly cheap = false;
   readonly accuracy: number;
+  /** The products at the current point. */
+  count = 0;
   private readonly steps: Float64Array;
   /** x, moved in from the bounds far enough for a step either way. */
   readonly #center: Float64Array;
@@ -40,12 +42,13 @@ export class DifferencedProducts implements Curvature {
   }
 
   *centerAt({ x, gradient }: Point): Task {
-    const { space, box } = this.context;
+    const { space, box, differenceStep } = this.context;
     const { probe, steps } = this;
     const center = this.#center;
+    this.count = 0;
     space.copy(x, center);
     for (let i = 0; i < x.length; i++) {
-      steps[i] = probe.stepFor(x, i);
+      steps[i] = Math.max(probe.stepFor(x, i), differenceStep?.[i] ?? 0);
       if (!box) continue;
       const margin = Math.min(probe.margin * steps[i], (box.upper[i] - box.lower[i]) / 2);
       if (margin > 0) steps[i] = Math.min(steps[i], margin);
@@ -62,7 +65,8 @@ export class DifferencedProducts implements Curvature {
     for (let i = 0; i < v.length; i++) {
       if (Math.abs(v[i]) > reach * steps[i]) reach = Math.abs(v[i]) / steps[i];
     }
-    if (reach === 0) return clear(out);
+    if (!(reach > 0 && reach < Infinity)) return clear(out);
+    this.count++;
     if (!this.#hasGradient) yield* probe.gradientAt(this.#center, this.#gradient);
     this.#hasGradient = true;
     // At the edge of the domain, the other side or a shorter step may still be inside.
@@ -70,6 +74,7 @@ export class DifferencedProducts implements Curvature {
       const delta = factor / reach;
       space.axpby(1, this.#center, delta, v, this.#moved);
       box?.project(this.#moved);
+      if (!space.isFinite(this.#moved)) continue;
       yield* probe.gradientAt(this.#moved, out);
       space.axpy(-1, this.#gradient, out);
       space.scale(1 / delta, out, out);

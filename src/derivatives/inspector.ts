@@ -1,5 +1,5 @@
 import { strideOf, type Workspace } from '../linalg/workspace.js';
-import { Differencer } from './differencer.js';
+import { Differencer, NO_LIMITS } from './differencer.js';
 import type { Random } from '../support/random.js';
 import type { Task } from '../support/task.js';
 
@@ -82,7 +82,7 @@ export class Inspector {
     );
     const { random, tolerance } = this;
     let origin = 0;
-    const differencer = new Differencer(results, undefined, new Float64Array(1), ([t], out) => {
+    const differencer = new Differencer(results, NO_LIMITS, new Float64Array(1), ([t], out) => {
       for (let j = 0; j < x.length; j++) moved[j] = x[j] + (t - origin) * direction[j];
       return evaluate(moved, out);
     });

@@ -1,6 +1,4 @@
-import { Matrix } from 'ml-matrix';
 import type { MatrixInput } from '../linalg/matrix.js';
-import type { Point } from '../linalg/point.js';
 import {
   aBoolean,
   aFunction,
@@ -9,7 +7,7 @@ import {
   describe,
   type Checks,
 } from '../support/options.js';
-import { Interruption, isPromise, refusalOf, runSync, type Task } from '../support/task.js';
+import { isPromise, refusalOf, runSync } from '../support/task.js';
 import {
   copyNumbers,
   isArrayLike,
@@ -17,15 +15,10 @@ import {
   type MatrixLike,
   type VectorInput,
 } from '../support/vectors.js';
-import { unscaledCovariance } from '../least-squares/covariance.js';
-import type { GaussNewton } from '../least-squares/gauss-newton.js';
 import { runFit } from '../least-squares/least-squares.js';
 import { readPredictors, readSigma, type Whitener } from './observations.js';
-import {
-  LEAST_SQUARES_CHECKS,
-  type LeastSquaresResult,
-  type LossOptions,
-} from '../least-squares/options.js';
+import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
+import { addStatistics, type FitStatistics } from './statistics.js';
 
 /** Options of `curveFit`. X is the type of one predictor. */
 export interface CurveFitOptions<X = number> extends LossOptions {
@@ -38,15 +31,7 @@ export interface CurveFitOptions<X = number> extends LossOptions {
 }
 
 /** The result of `curveFit`. Its `residuals` are (model − y)/sigma. */
-export interface CurveFitResult<X = number> extends LeastSquaresResult {
-  /** The fitted parameters: a copy of `x`. */
-  parameters: Float64Array;
-  /** The square roots of the covariance's diagonal. Infinite for a parameter that the data cannot determine. */
-  standardErrors: Float64Array;
-  /** The parameters' covariance. */
-  covariance: Matrix;
-  /** Twice the cost, over the number of points less the number of parameters that are not fixed. */
-  reducedChiSquare: number;
+export interface CurveFitResult<X = number> extends FitStatistics {
   /** The fitted model at one predictor, or at each of an array of them. */
   predict: {
     (x: X extends number ? number : ArrayLike<number>): number;
@@ -120,67 +105,6 @@ function predictorOf(
     isMany(x) ? Float64Array.from(x, one) : one(x)) as CurveFitResult['predict'];
 }
 
-/** (JᵀJ)⁻¹ at the answer, with a robust loss's own curvature, as SciPy has it. NaN if J is not finite. */
-function* inverseCurvature(
-  objective: GaussNewton,
-  point: Point,
-  free: Float64Array,
-  isFinite: boolean,
-): Task<Matrix> {
-  try {
-    const factorization = isFinite && (yield* objective.linearize(point, Number.EPSILON, true));
-    if (factorization) return unscaledCovariance(factorization, objective.norms, free);
-  } catch (error) {
-    if (!(error instanceof Interruption)) throw error;
-  }
-  return new Matrix(free.length, free.length).fill(NaN);
-}
-
-function* addStatistics(
-  result: LeastSquaresResult,
-  objective: GaussNewton,
-  point: Point,
-  absoluteSigma: boolean,
-): Task<Omit<CurveFitResult, 'predict'>> {
-  const free = objective.unfixed;
-  const covariance = yield* inverseCurvature(
-    objective,
-    point,
-    free,
-    Number.isFinite(result.gradientNorm),
-  );
-  const freedom = result.residuals.length - free.reduce((count, on) => count + on);
-  const reducedChiSquare = freedom > 0 ? (2 * result.cost) / freedom : Infinity;
-  const undetermined = covariance
-    .diag()
-    .flatMap((variance, j) => (variance === Infinity ? [j] : []));
-  let { message } = result;
-  if (undetermined.length > 0) {
-    const names = undetermined.map((j) => `p[${j}]`).join(', ');
-    message += ` The data cannot determine the parameter${undetermined.length > 1 ? 's' : ''} ${names}: the standard error is infinite.`;
-  } else if (freedom <= 0 && !absoluteSigma) {
-    message += ' With no more points than parameters, the data cannot determine standard errors.';
-  }
-  if (!absoluteSigma) {
-    covariance.apply((i, j) => {
-      const entry = covariance.get(i, j);
-      if (free[i] && free[j] && Number.isFinite(entry)) {
-        covariance.set(i, j, freedom > 0 ? entry * reducedChiSquare : Infinity);
-      }
-    });
-  }
-  const standardErrors = Float64Array.from(covariance.diag(), Math.sqrt);
-  return {
-    ...result,
-    message,
-    evaluations: objective.evaluations,
-    parameters: result.x.slice(),
-    standardErrors,
-    covariance,
-    reducedChiSquare,
-  };
-}
-
 /**
  * Fits `model(x[i], p)` to `y[i]`, and gives the parameters' standard errors, with SciPy's conventions.
  *
@@ -226,6 +150,7 @@ export function curveFit(
       residuals: residualsOf(model, predictors, observed, whiten),
       start: p0,
       startName: 'p0',
+      symbol: 'p',
       options: { ...options, jacobian: jacobian && jacobianOf(jacobian, predictors, whiten) },
       promiseAdvice: NO_PROMISES,
       finish: (result, objective, point) => addStatistics(result, objective, point, absoluteSigma),

@@ -4,15 +4,21 @@ import type { Factorization } from './factorization.js';
 /** A parameter with more than this share of its axis in J's null space is not determined. */
 const NULL_SHARE = 1e-8;
 
+/** diag(scale)·core·diag(scale). A standard error can be in range where its square is not. */
+export interface ScaledMatrix {
+  readonly core: Matrix;
+  readonly scale: Float64Array;
+}
+
 /**
  * (JᵀJ)⁻¹ from the SVD of J with unit columns, so that units play no part in its rank. The row and
  * column of an undetermined parameter are infinite, and those of a fixed one are zero.
  */
-export function unscaledCovariance(
+export function inverseNormalMatrix(
   factorization: Factorization,
   norms: Float64Array,
   free: Float64Array,
-): Matrix {
+): ScaledMatrix {
   const scale = norms.map((norm) => (norm > 1e-300 ? 1 / norm : 1));
   const components = factorization.decompose(scale, free);
   const n = norms.length;
@@ -28,12 +34,9 @@ export function unscaledCovariance(
         (total, { sigma, row }) => total + (row[i] * row[j]) / sigma ** 4,
         0,
       );
-      const entry =
-        undetermined[i] || undetermined[j]
-          ? Infinity
-          : (sum * scale[i] * scale[j]) / factorization.unit ** 2;
+      const entry = undetermined[i] || undetermined[j] ? Infinity : sum / factorization.unit ** 2;
       covariance.set(i, j, entry).set(j, i, entry);
     }
   }
-  return covariance;
+  return { core: covariance, scale };
 }

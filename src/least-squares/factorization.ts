@@ -27,8 +27,6 @@ export interface Component {
 export class Factorization implements Solver<FaceProblem> {
   /** The norm of the error in each column. The caller sets it. */
   readonly columnErrors: Float64Array;
-  /** If set, steps move only the variables marked with a one, until the next factorization. */
-  only: Float64Array | undefined;
   readonly #qr: Triangularizer;
   /** R, with Qᵀr as a last column. */
   readonly #factor: Rows;
@@ -75,7 +73,7 @@ export class Factorization implements Solver<FaceProblem> {
       const row = this.#factor.row(i);
       for (let j = 0; j <= n; j++) row[j] = j < i ? 0 : this.#qr.entry(i, j);
     }
-    this.#components = this.only = undefined;
+    this.#components = undefined;
   }
 
   columnNorm(j: number): number {
@@ -103,8 +101,7 @@ export class Factorization implements Solver<FaceProblem> {
   /** The SVD of the subproblem as posed. */
   get components(): readonly Component[] {
     const { scale, free, offset } = this.#problem;
-    const moving = this.only?.map((on, j) => on * (free ? free[j] : 1)) ?? free;
-    return (this.#components ??= this.decompose(scale, moving, offset));
+    return (this.#components ??= this.decompose(scale, free, offset));
   }
 
   /** The unit that `components` are measured in. */
@@ -186,7 +183,7 @@ export class Factorization implements Solver<FaceProblem> {
     const { n, space } = this;
     const { scale, free } = this.#problem;
     const step = this.#input;
-    if (this.#factor.count < n || this.only || free?.includes(0)) return undefined;
+    if (this.#factor.count < n || free?.includes(0)) return undefined;
     clear(step);
     step[n] = 1;
     let [value, squaredLength] = [0, 0];

@@ -1,48 +1,47 @@
-import type { DifferencedProducts } from '../derivatives/differenced-products.js';
 import type { Point } from '../linalg/point.js';
-import type { Objective } from '../minimize/objective.js';
+import type { DifferencedJacobian } from '../derivatives/differenced-jacobian.js';
+import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
+import type { Need, Objective } from '../minimize/objective.js';
 import { Callback, type UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
 import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
 import type { Factorization } from './factorization.js';
-import {
-  FULL_CURVATURE_ACCURACY,
-  FULL_CURVATURE_VECTORS,
-  fullCurvature,
-} from './full-curvature.js';
-import { JacobianReader } from '../derivatives/jacobian-reader.js';
-import { linearParameters } from './linear-start.js';
+import { JacobianEvidence } from './jacobian-evidence.js';
 import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
 import { Residuals } from './residuals.js';
+import { restrainCulprits } from './restraint.js';
+import { ColumnScaling } from './scaling.js';
+import { PROJECT_UP_TO, VariableProjection } from './variable-projection.js';
 
 const EPS = Number.EPSILON;
 
-/** A rank-deficient fit with up to this many parameters is checked for being a saddle. */
-const SADDLE_CHECK_UP_TO = 100;
+/** With the amplitudes solved for, a step has no brake but the radius. It starts at this share of x. */
+const PROJECTED_RADIUS = 0.2;
 
 /** A sum of squares as the outer loop sees it: with the model ½‖r + J·s‖², scaled by J's column norms. */
 export class GaussNewton implements Objective {
-  static readonly VECTORS = 4 + JacobianReader.VECTORS + FULL_CURVATURE_VECTORS;
-  readonly unitFree = true;
+  static readonly VECTORS =
+    2 + ColumnScaling.VECTORS + JacobianReader.VECTORS + JacobianEvidence.VECTORS;
+  readonly lowerBound = 0;
   readonly derivativeName: string | undefined;
-  readonly scale: Float64Array;
   readonly residuals: Residuals;
-  /** The column norms at the model's point, and the largest that each has been (Moré, 1978). */
-  readonly norms: Float64Array;
-  readonly #largestNorms: Float64Array;
+  /** The column norms at the model's point. */
+  readonly sensitivities: Float64Array;
+  readonly scaling: ColumnScaling;
+  readonly evidence: JacobianEvidence;
+  /** The model's point, and the factorization there if J is dense. */
+  center: Point | undefined;
+  factorization: Factorization | undefined;
   readonly #gradientError: Float64Array;
   readonly #jacobianCallback: Callback | undefined;
-  readonly #loss: RobustLoss | undefined;
+  readonly loss: RobustLoss | undefined;
   #linearization!: Linearization;
-  #factorization: Factorization | undefined;
   /** Multiplies by the model's Hessian without a call of the user's, if that can be done. */
   #stored: Pick<Factorization, 'multiply'> | undefined;
-  #fullCurvature: DifferencedProducts | undefined;
-  #usesFullCurvature = false;
-  #center: Point | undefined;
+  #projection: VariableProjection | undefined;
   #centerCost = Infinity;
   #work!: Float64Array;
   #weights: Float64Array | undefined;
@@ -50,17 +49,28 @@ export class GaussNewton implements Objective {
   constructor(
     private readonly context: RunContext,
     residuals: UserFunction,
-    { jacobian, loss = 'linear', lossScale = 1 }: LeastSquaresOptions<boolean>,
+    { jacobian, loss = 'linear', lossScale = 1, maxEvaluations }: LeastSquaresOptions<boolean>,
   ) {
     const { space, host } = context;
-    this.residuals = new Residuals(space, new Callback(host, 'residuals', residuals));
+    this.residuals = new Residuals(
+      space,
+      new Callback(host, 'residuals', residuals, maxEvaluations),
+    );
     this.#jacobianCallback = jacobian && new Callback(host, 'jacobian', jacobian);
     this.derivativeName = jacobian && 'jacobian';
-    this.#loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
-    this.scale = space.vector();
-    this.norms = space.vector();
-    this.#largestNorms = space.vector().fill(0);
+    this.loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
+    this.scaling = new ColumnScaling(space);
+    this.evidence = new JacobianEvidence(context, this);
+    this.sensitivities = space.vector().fill(0);
     this.#gradientError = space.vector().fill(0);
+  }
+
+  get scale(): Float64Array {
+    return this.scaling.scale;
+  }
+
+  get projected(): readonly number[] {
+    return this.scaling.unrestrained;
   }
 
   get evaluations(): LeastSquaresResult['evaluations'] {
@@ -72,27 +82,19 @@ export class GaussNewton implements Objective {
 
   get solver(): Factorization | undefined {
     const { subproblem = 'auto' } = this.context.options;
-    return subproblem === 'auto' || subproblem === 'dense' ? this.#factorization : undefined;
+    return subproblem === 'auto' || subproblem === 'dense' ? this.factorization : undefined;
   }
 
   get cheapProducts(): boolean {
-    return this.#factorization !== undefined;
+    return this.factorization !== undefined;
   }
 
   get gradientError(): Float64Array | undefined {
     return this.#jacobianCallback ? undefined : this.#gradientError;
   }
 
-  /** JᵀJ cannot show a saddle. But where J has lost rank, as at a start of zeros, one may be hiding. */
-  get curvatureAccuracy(): number | undefined {
-    const center = this.#center!;
-    const affordable = this.norms.length <= SADDLE_CHECK_UP_TO;
-    if (!this.#factorization || !affordable || center.f <= 100 * this.rounding(center)) {
-      return undefined;
-    }
-    const free = this.#freeAt(center);
-    const rank = this.#factorization.decompose(this.scale, free).length;
-    return rank < free.reduce((count, on) => count + on) ? FULL_CURVATURE_ACCURACY : undefined;
+  get differenceSteps(): Float64Array | undefined {
+    return this.#linearization.differences?.differencer.steps;
   }
 
   /** One for each variable whose bounds differ, and zero for the rest. */
@@ -101,8 +103,10 @@ export class GaussNewton implements Objective {
     return start.map((_, j) => Number(!box || box.lower[j] < box.upper[j]));
   }
 
-  #freeAt(point: Point): Float64Array {
-    return point.x.map((_, j) => Number(!this.context.box?.holds(point, j)));
+  /** One for each variable that no bound holds at the model's point, and zero for the rest. */
+  get freeAtCenter(): Float64Array {
+    const center = this.center!;
+    return center.x.map((_, j) => Number(!this.context.box?.holds(center, j)));
   }
 
   *evaluate(point: Point): Task {
@@ -111,34 +115,32 @@ export class GaussNewton implements Objective {
     this.#linearization ??= new Linearization(this.context, this.residuals, this.#jacobianCallback);
     this.#work ??= space.vector();
     this.#linearization.forget(point);
-    point.f = this.#loss ? this.#loss.cost(residuals) : 0.5 * space.dot(residuals, residuals);
+    point.f = this.loss ? this.loss.cost(residuals) : 0.5 * space.dot(residuals, residuals);
+  }
+
+  *evaluateTrial(point: Point): Task {
+    yield* this.evaluate(point);
+    if (this.#projection) yield* this.#projection.improve(point);
   }
 
   *differentiate(point: Point): Task {
     const jacobian = yield* this.#linearization.at(point);
     const residuals = this.residuals.at(point);
-    this.#loss?.slopes(residuals, this.#work);
-    yield* jacobian.applyTranspose(this.#loss ? this.#work : residuals, point.gradient);
+    this.loss?.slopes(residuals, this.#work);
+    yield* jacobian.applyTranspose(this.loss ? this.#work : residuals, point.gradient);
   }
 
   *centerAt(point: Point): Task {
     // Far from the answer, plain reweighting is safe. Near it, the loss's true curvature is fast.
     const settling = this.#centerCost - point.f < 0.01 * point.f;
     yield* this.linearize(point, settling ? 0.01 : 1, false);
-    const { norms, scale } = this;
-    const size = Math.sqrt(2 * point.f) || 1;
-    let magnitude = 0;
-    for (let j = 0; j < norms.length; j++) {
-      const largest = (this.#largestNorms[j] = Math.max(this.#largestNorms[j], norms[j]));
-      scale[j] = largest > 1e-300 ? 1 / largest : (Math.abs(point.x[j]) || 1) / size;
-      magnitude = Math.max(magnitude, Math.abs(point.x[j]) * norms[j]);
-    }
-    this.#linearization.magnitude = magnitude;
-    const { solver, residuals, context } = this;
-    if (solver && !this.#center && !this.#loss) {
-      solver.only = yield* linearParameters(residuals, point, norms, context.box, this.#work);
-    }
-    this.#center = point;
+    const norms = this.sensitivities;
+    this.scaling.update(point, norms);
+    this.#linearization.magnitude = norms.reduce(
+      (size, norm, j) => Math.max(size, Math.abs(point.x[j]) * norm),
+      0,
+    );
+    this.center = point;
     this.#centerCost = point.f;
   }
 
@@ -147,20 +149,20 @@ export class GaussNewton implements Objective {
    * @param floor The least share of ρ′ that a robust loss's curvature is given.
    */
   *linearize(point: Point, floor: number, must: boolean): Task<Factorization | undefined> {
-    const { norms } = this;
+    const norms = this.sensitivities;
     const linearization = this.#linearization;
     const jacobian = yield* linearization.at(point);
     const residuals = this.residuals.at(point);
-    this.#loss?.reweight(
+    this.loss?.reweight(
       residuals,
       floor,
       (this.#weights ??= this.residuals.space.vector()),
       this.#work,
     );
-    const weighted = this.#loss ? this.#work : residuals;
+    const weighted = this.loss ? this.#work : residuals;
     const typicalResidual = this.residuals.space.norm(weighted) / Math.sqrt(weighted.length);
     const dense = must || linearization.isWorthFactorizing(jacobian);
-    const factorization = (this.#factorization = dense
+    const factorization = (this.factorization = dense
       ? yield* linearization.factorize(jacobian, this.#weights, weighted)
       : undefined);
     this.#stored = factorization ?? linearization.normalProduct(jacobian, this.#weights);
@@ -186,9 +188,9 @@ export class GaussNewton implements Objective {
   *multiply(v: Float64Array, out: Float64Array): Task {
     const { host } = this.context;
     if (host.watching) yield* host.checkpoint();
-    if (this.#usesFullCurvature) return yield* this.#fullCurvature!.multiply(v, out);
+    if (this.evidence.wholeHessian) return yield* this.evidence.wholeHessian.multiply(v, out);
     if (this.#stored) return this.#stored.multiply(v, out);
-    const jacobian = yield* this.#linearization.at(this.#center!);
+    const jacobian = yield* this.#linearization.at(this.center!);
     const [work, weights] = [this.#work, this.#weights];
     yield* jacobian.apply(v, work);
     if (weights) {
@@ -197,69 +199,116 @@ export class GaussNewton implements Objective {
     yield* jacobian.applyTranspose(work, out);
   }
 
-  *useFullCurvature(full: boolean): Task {
-    this.#usesFullCurvature = full;
-    if (!full) return;
-    const steps = this.#linearization.differences?.differencer.steps;
-    this.#fullCurvature ??= fullCurvature(this.context, this, steps);
-    yield* this.#fullCurvature.centerAt(this.#center!);
-  }
-
   rounding({ f }: Point): number {
     const m = this.residuals.space.n;
-    const { magnitude, differences } = this.#linearization;
-    const error = EPS * magnitude * (differences?.differencer.noisiness ?? 1);
-    return EPS * f * (1 + Math.sqrt(m) / 2) + error * (Math.sqrt((2 * f) / m) + error);
+    return (
+      EPS * f * (1 + Math.sqrt(m) / 2) + this.#errorInCost(f, EPS * this.#linearization.magnitude)
+    );
+  }
+
+  noise({ f }: Point): number {
+    return this.#errorInCost(f, this.#linearization.differences?.differencer.noise ?? 0);
+  }
+
+  /** What errors of the given norm in the residuals, unrelated to them, do to the cost. */
+  #errorInCost(f: number, error: number): number {
+    return error * (Math.sqrt((2 * f) / this.residuals.space.n) + error);
   }
 
   sufficientAccuracy(decrease: number): number {
-    const factorized = this.#factorization !== undefined;
+    const factorized = this.factorization !== undefined;
     const enough = enoughAccuracy(
       this.residuals.space.n,
-      this.norms.length,
+      this.sensitivities.length,
       factorized,
       decrease / this.#centerCost,
     );
     const { differences } = this.#linearization;
+    const isForward = differences && !differences.accurate && !enough;
     // Forward differences cannot lead below their own bias. `refine` takes over from there.
-    return (
-      enough || (differences && !differences.accurate ? Math.min(this.#forwardBias(), 1e-6) : 0)
-    );
+    return isForward ? Math.min(this.#forwardBias(), 1e-6) : enough;
   }
 
   #forwardBias(): number {
-    const center = this.#center;
-    if (!center || !this.#factorization) return Infinity;
+    const center = this.center;
+    if (!center || !this.factorization) return Infinity;
     const typicalResidual = Math.sqrt((2 * center.f) / this.residuals.space.n);
     return forwardBias(
-      this.#factorization,
+      this.factorization,
       this.scale,
       center.x,
-      this.#freeAt(center),
+      this.freeAtCenter,
       typicalResidual,
     );
   }
 
-  refine(final: boolean): boolean {
+  *refine(need: Need): Task<'point' | undefined> {
+    const isRefined = need !== 'valley' && (yield* this.#refineDifferences(need));
+    const isChanged =
+      isRefined ||
+      ((need === 'start' || need === 'valley') && (yield* this.#beginProjecting(need)));
+    return isChanged ? 'point' : undefined;
+  }
+
+  *#refineDifferences(need: Need): Task<boolean> {
     const { differences } = this.#linearization;
     if (!differences || differences.accurate) return false;
-    const costly = isCostly(this.residuals.space.n, this.norms.length, true);
-    if (final && costly && this.#forwardBias() <= ENOUGH_WHEN_FACTORIZED) return false;
-    return (differences.accurate = true);
+    if (need !== 'struggle' && (yield* this.#areForwardDifferencesEnough(differences, need))) {
+      return false;
+    }
+    differences.refine();
+    // Noise may have made the earlier columns.
+    this.#linearization.magnitude = 0;
+    this.scaling.forget();
+    return true;
+  }
+
+  /** At the start they need only not be noise. At the end their bias must be within the tolerance. */
+  *#areForwardDifferencesEnough(differences: DifferencedJacobian, need: Need): Task<boolean> {
+    const { center } = this;
+    if (!center || !this.#linearization.isAt(center)) return false;
+    if (need === 'start') return yield* differences.isConfirmed(center.x, 0.1);
+    const { xTolerance = 0, fTolerance = 0, differenceStep } = this.context.options;
+    const costly = isCostly(this.residuals.space.n, this.sensitivities.length, true);
+    const enough = Math.max(
+      xTolerance,
+      Math.sqrt(fTolerance) / 100,
+      costly ? ENOUGH_WHEN_FACTORIZED : 0,
+    );
+    if (enough === 0 || differenceStep || !(this.#forwardBias() <= enough)) return false;
+    return yield* differences.isConfirmed(center.x, 1e-3);
+  }
+
+  *#beginProjecting(need: Need): Task<boolean> {
+    const { box, options } = this.context;
+    const norms = this.sensitivities;
+    const isAllowed =
+      this.solver && !options.maxRadius && !(need === 'start' && options.initialRadius);
+    if (!isAllowed || norms.length > PROJECT_UP_TO) return false;
+    const center = this.center!;
+    const size = Math.sqrt(2 * center.f);
+    // Where the model starts far smaller than the data, a step would make up for the amplitude with
+    // rates and widths too, and could strand them on a plateau.
+    if (need === 'start' && this.#linearization.magnitude >= 0.1 * size) return false;
+    const projection = (this.#projection ??= new VariableProjection(this, box));
+    const noise = this.#linearization.differences?.differencer.noise ?? 0;
+    yield* projection.findLinear(center.x, this.residuals.at(center), norms, noise);
+    if (projection.linear.length === 0 && this.scaling.unrestrained.length === 0) return false;
+    this.scaling.unrestrained = projection.linear;
+    this.scaling.forget();
+    return true;
+  }
+
+  *restrain(trial: Float64Array, decrease: number, length: number, probe: Point): Task<boolean> {
+    const mayRescale = this.solver && !this.context.scale;
+    return !!mayRescale && (yield* restrainCulprits(this, trial, decrease, length, probe));
   }
 
   /** As long as x itself (as in MINPACK), or as the residuals when x is too small to matter. */
   initialRadius({ x, f }: Point): number {
-    const length = Math.sqrt(x.reduce((sum, entry, j) => sum + (entry / this.scale[j]) ** 2, 0));
+    const length = this.scaling.lengthOf(x);
     const size = Math.sqrt(2 * f);
-    return (length > 1e-3 * size && !this.solver?.only ? length : 2 * size) || 1;
-  }
-
-  /** Where J vanishes at the minimizer, only its earlier size can say what a small gradient is. */
-  isStationary({ f, gradient }: Point, free: Float64Array | undefined): boolean {
-    return gradient.every(
-      (entry, j) =>
-        (free && !free[j]) || Math.abs(entry) <= 1e-8 * this.#largestNorms[j] * Math.sqrt(2 * f),
-    );
+    if (this.scaling.unrestrained.length > 0 && length > 0) return PROJECTED_RADIUS * length;
+    return (length > 1e-3 * size ? length : 2 * size) || 1;
   }
 }

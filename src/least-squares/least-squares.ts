@@ -16,6 +16,7 @@ export interface Fit<Result> {
   readonly residuals: ResidualFunction<boolean>;
   readonly start: unknown;
   readonly startName: string;
+  readonly symbol: string;
   readonly options: LeastSquaresOptions<boolean>;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
@@ -56,6 +57,7 @@ function plainFit(
     residuals,
     start: x0,
     startName: 'x0',
+    symbol: 'x',
     options,
     promiseAdvice,
     finish: unchanged,

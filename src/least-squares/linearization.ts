@@ -48,13 +48,17 @@ export class Linearization {
 
   #denseStorage(): DenseJacobian {
     const [m, { space }] = [this.#m, this.context];
-    const extra = Factorization.footprint(m, space.n) + Differencer.footprint(m) + 3 * strideOf(m);
+    const extra = Factorization.footprint(m, space.n) + Differencer.footprint(m) + 4 * strideOf(m);
     return (this.#dense ??= new DenseJacobian(space, m, space.n, extra));
   }
 
   /** Call when a point is given a new x. */
   forget(point: Point): void {
     if (this.#point === point) this.#point = undefined;
+  }
+
+  isAt(point: Point | undefined): boolean {
+    return point !== undefined && this.#point === point;
   }
 
   *at(point: Point): Task<Jacobian> {

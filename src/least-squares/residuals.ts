@@ -6,8 +6,8 @@ import { copyNumbers, nonEmptyEntries } from '../support/vectors.js';
 
 const NAME = 'The result of residuals';
 
-/** The loop's three points, one for probing curvature, and three vectors for the objective. */
-const VECTORS = 7;
+/** The loop's three points, one each for probing curvature and for projection, and three vectors for the objective. */
+const VECTORS = 8;
 
 /** The user's residuals, kept for each point. Their number is learnt from the first call. */
 export class Residuals {

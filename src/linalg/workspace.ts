@@ -107,6 +107,10 @@ export class Workspace {
     return this.kernels.dot(at, at, x.length);
   }
 
+  isFinite(x: Float64Array): boolean {
+    return this.#squaredNorm(x) < Infinity || x.every(Number.isFinite);
+  }
+
   maxAbs(x: Float64Array): number {
     return this.kernels.maxAbs(offsetOf(x), x.length);
   }

@@ -4,4 +4,6 @@ import type { CommonOptions } from './options.js';
 /** What every part of one run shares. */
 export interface RunContext extends Context {
   readonly options: CommonOptions;
+  /** What messages call the vector of variables: `x`, or `p` in a curve fit. */
+  readonly symbol: string;
 }

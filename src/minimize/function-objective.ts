@@ -2,7 +2,10 @@ import type { Functions } from '../derivatives/callbacks.js';
 import { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
-import type { Objective } from './objective.js';
+import { GradientHessian } from '../derivatives/gradient-hessian.js';
+import { PrincipalDifferences } from '../derivatives/principal-differences.js';
+import { HessianEvidence } from './hessian-evidence.js';
+import type { Need, Objective } from './objective.js';
 import type { MinimizeOptions, MinimizeResult } from './options.js';
 import type { RunContext } from './context.js';
 import { UserHessian, UserProducts, type Curvature } from '../derivatives/curvature.js';
@@ -11,8 +14,13 @@ import { DifferencedHessian } from '../derivatives/differenced-hessian.js';
 import { DifferencedProducts, type GradientProbe } from '../derivatives/differenced-products.js';
 import { QuasiNewton } from '../derivatives/quasi-newton.js';
 
+const NONE: readonly number[] = [];
+
 /** Up to this size, a Hessian from values of f alone is stored rather than differenced anew for each product. */
 const STORE_UP_TO = 40;
+
+/** The same for one from a given gradient, once the products at a point have cost half as much. */
+const STORE_GRADIENTS_UP_TO = 200;
 
 function probeOfUserGradient({ start, scale, space }: RunContext, grad: Callback): GradientProbe {
   const overall = Math.min(1, space.maxAbs(start) || 1);
@@ -49,16 +57,26 @@ function probeOfDifferences(source: DifferencedGradient): GradientProbe {
 /** A function to minimize, with whichever derivatives the user gave and stand-ins for the rest. */
 export class FunctionObjective implements Objective {
   readonly derivativeName: string | undefined;
+  readonly lowerBound = -Infinity;
+  readonly sensitivities = undefined;
+  readonly solver = undefined;
+  readonly projected = NONE;
+  readonly evidence: HessianEvidence;
+  curvature: Curvature;
   readonly #f: Callback;
   readonly #grad: Callback | undefined;
   readonly #hvp: Callback | undefined;
   readonly #hessian: Callback | undefined;
   readonly #differences: DifferencedGradient | undefined;
-  #curvature: Curvature;
+  #struggles = 0;
+  /** Takes over from `#differences` where they are not enough. */
+  #principal: PrincipalDifferences | undefined;
 
   static vectorsFor({ grad, hvp, hessian }: Functions): number {
     return (
-      (grad ? 0 : DifferencedGradient.VECTORS) + (hvp || hessian ? 0 : DifferencedProducts.VECTORS)
+      HessianEvidence.VECTORS +
+      (grad ? 0 : DifferencedGradient.VECTORS) +
+      (hvp || hessian ? 0 : DifferencedProducts.VECTORS)
     );
   }
 
@@ -68,34 +86,32 @@ export class FunctionObjective implements Objective {
     curvature: MinimizeOptions['curvature'] = grad ? 'differences' : 'quasi-newton',
   ) {
     const { host } = context;
-    this.#f = new Callback(host, 'f', f);
+    this.#f = new Callback(host, 'f', f, context.options.maxEvaluations);
     this.#grad = grad && new Callback(host, 'grad', grad);
     this.#hvp = hvp && new Callback(host, 'hvp', hvp);
     this.#hessian = hessian && new Callback(host, 'hessian', hessian);
     this.#differences = grad ? undefined : new DifferencedGradient(context, this.#f);
     this.derivativeName = grad && 'grad';
-    if (this.#hvp) this.#curvature = new UserProducts(this.#hvp);
-    else if (this.#hessian) this.#curvature = new UserHessian(context, this.#hessian);
-    else if (curvature === 'differences') this.#curvature = this.#differencedCurvature();
-    else this.#curvature = new QuasiNewton(context, () => context.scale ?? this.scale);
-  }
-
-  get curvatureAccuracy(): number {
-    return this.#curvature.accuracy;
+    this.evidence = new HessianEvidence(context, this);
+    if (this.#hvp) this.curvature = new UserProducts(this.#hvp);
+    else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
+    else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
+    else this.curvature = new QuasiNewton(context, () => context.scale ?? this.scale);
   }
 
   get cheapProducts(): boolean {
-    return this.#curvature.cheap;
+    return this.curvature.cheap;
   }
 
   get gradientError(): Float64Array | undefined {
-    return this.#differences?.error;
+    return (this.#principal ?? this.#differences)?.error;
   }
 
   get scale(): Float64Array | undefined {
-    return this.context.options.maxRadius || this.context.options.initialRadius
-      ? undefined
-      : this.#differences?.scale;
+    const { maxRadius, initialRadius } = this.context.options;
+    return (
+      this.evidence.balanced ?? (maxRadius || initialRadius ? undefined : this.#differences?.scale)
+    );
   }
 
   get evaluations(): MinimizeResult['evaluations'] {
@@ -107,37 +123,98 @@ export class FunctionObjective implements Objective {
     return this.#f.evaluate(point);
   }
 
+  evaluateTrial(point: Point): Task {
+    return this.#f.evaluate(point);
+  }
+
   differentiate(point: Point): Task {
     return this.#grad
       ? this.#grad.vector(point.x, undefined, point.gradient)
-      : this.#differences!.compute(point);
+      : (this.#principal ?? this.#differences!).compute(point);
   }
 
   centerAt(point: Point): Task {
-    return this.#curvature.centerAt(point);
+    const { curvature } = this;
+    const n = point.x.length;
+    if (curvature instanceof DifferencedProducts && 2 * curvature.count >= n) {
+      this.#storeUpTo(STORE_GRADIENTS_UP_TO);
+    }
+    return this.curvature.centerAt(point);
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {
-    return this.#curvature.multiply(v, out);
+    return this.curvature.multiply(v, out);
   }
 
   rounding({ f, x }: Point): number {
     // f is usually a sum of about n terms, whose roundings add up like a random state.
-    const roundings = Math.max(
-      1 + Math.sqrt(x.length) / 2,
-      this.#differences?.differencer.noisiness ?? 0,
-    );
-    return roundings * Number.EPSILON * Math.abs(f);
+    return (1 + Math.sqrt(x.length) / 2) * Number.EPSILON * Math.abs(f);
   }
 
-  refine(final: boolean): boolean {
+  noise(): number {
+    return (this.#principal ?? this.#differences)?.differencer.noise ?? 0;
+  }
+
+  *restrain(): Task<boolean> {
+    return false;
+  }
+
+  initialRadius(): undefined {
+    return undefined;
+  }
+
+  sufficientAccuracy(): number {
+    return 0;
+  }
+
+  *refine(need: Need): Task<'point' | 'model' | undefined> {
+    if (need === 'start' || need === 'valley') return undefined;
     const differences = this.#differences;
     const rough = differences !== undefined && !differences.accurate;
     if (rough) differences.accurate = true;
-    // Only true curvature can vouch for a minimizer. For few variables it also mends a slow run.
-    const affordable = differences !== undefined && !rough && this.context.space.n <= STORE_UP_TO;
-    if (!(this.#curvature instanceof QuasiNewton && (final || affordable))) return rough;
-    this.#curvature = this.#differencedCurvature();
+    const { box, differenceStep } = this.context;
+    if (
+      need === 'struggle' &&
+      !rough &&
+      this.curvature instanceof DifferencedHessian &&
+      !box &&
+      !differenceStep &&
+      // Following the valley's curve comes first, unless noise is the trouble.
+      (this.#struggles++ > 0 || this.noise() > 0)
+    ) {
+      this.curvature = this.#principal = new PrincipalDifferences(
+        this.context,
+        this.#f,
+        differences!.differencer.steps,
+      );
+      return 'point';
+    }
+    const changed = this.#refineCurvature(need === 'ending', rough);
+    return rough ? 'point' : changed ? 'model' : undefined;
+  }
+
+  #refineCurvature(isEnding: boolean, wasRough: boolean): boolean {
+    const { curvature } = this;
+    if (curvature instanceof QuasiNewton) {
+      // Only true curvature can vouch for a minimizer. For few variables it also mends a slow run.
+      const affordable = this.#differences && !wasRough && this.context.space.n <= STORE_UP_TO;
+      if (!isEnding && !affordable) return false;
+      this.curvature = this.#differencedCurvature();
+      this.#storeUpTo(STORE_UP_TO);
+      return true;
+    }
+    if (isEnding) return false;
+    if (curvature instanceof GradientHessian && !curvature.accurate) {
+      return (curvature.accurate = true);
+    }
+    return curvature instanceof DifferencedProducts && this.#storeUpTo(STORE_GRADIENTS_UP_TO);
+  }
+
+  /** Replaces differenced products of a given gradient with a matrix, if n is within the limit. */
+  #storeUpTo(limit: number): boolean {
+    const { context } = this;
+    if (!this.#grad || context.space.n > limit) return false;
+    this.curvature = new GradientHessian(context, probeOfUserGradient(context, this.#grad));
     return true;
   }
 
@@ -150,6 +227,6 @@ export class FunctionObjective implements Objective {
     if (context.space.n > STORE_UP_TO) {
       return new DifferencedProducts(context, probeOfDifferences(differences));
     }
-    return new DifferencedHessian(context, this.#f, differences.differencer.steps);
+    return new DifferencedHessian(context, this.#f, differences.differencer);
   }
 }

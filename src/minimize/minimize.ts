@@ -35,6 +35,7 @@ function minimization(
   return runJob({
     start: x0,
     startName: 'x0',
+    symbol: 'x',
     options,
     promiseAdvice,
     vectors: FunctionObjective.vectorsFor(functions),

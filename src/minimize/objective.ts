@@ -13,45 +13,80 @@ export interface FaceProblem extends Problem {
   readonly offset: Float64Array | undefined;
 }
 
+/** What a model can show of itself at its point, with no memory of the run. */
+export interface CurvatureEvidence {
+  /** The share of ‖H‖ by which the model's curvature may be wrong. */
+  readonly accuracy: number;
+  /**
+   * Sets `out` to about √|Hᵢᵢ|, and replaces the objective's scale if it no longer suits them.
+   * @returns Whether it did replace the scale.
+   */
+  measureSensitivities(
+    free: Float64Array | undefined,
+    out: Float64Array,
+    work: readonly Float64Array[],
+  ): Task<boolean>;
+  /** The directions, in the user's units, whose curvature is lost in the model's error. None if n is large. */
+  weakDirections(
+    free: Float64Array | undefined,
+    sensitivities: Float64Array,
+    work: readonly Float64Array[],
+  ): Task<Float64Array[]>;
+  /**
+   * Runs a search for negative curvature, if there can be any, while `multiply` is the whole Hessian.
+   * The search is told that curvature above −accuracy·‖H‖ may be error.
+   */
+  withWholeHessian<T>(search: (accuracy: number) => Task<T>): Task<T | undefined>;
+}
+
+/** Why better derivatives, or a better model, are wanted. */
+export type Need = 'start' | 'valley' | 'struggle' | 'ending';
+
 /**
  * What the outer loop needs to know of a problem: values, gradients, and a model of the curvature
  * at one point, which `multiply` applies. All are in the user's units.
  */
 export interface Objective extends Operator {
-  /** The callback to blame if values and gradients disagree. Absent for differences. */
+  /** The callback to blame if values and gradients disagree, unless they are differences. */
   readonly derivativeName: string | undefined;
-  /** Curvature above −this·‖H‖ may be error. Absent if the model cannot be indefinite. */
-  readonly curvatureAccuracy: number | undefined;
+  /** What f cannot fall below. */
+  readonly lowerBound: number;
   /** Bounds on the error of a gradient by differences. */
-  readonly gradientError?: Float64Array | undefined;
+  readonly gradientError: Float64Array | undefined;
   /** The variables' natural sizes, if the objective can tell. */
-  readonly scale?: Float64Array | undefined;
-  /** Whether `scale` takes all dependence on the variables' units away. */
-  readonly unitFree?: boolean;
+  readonly scale: Float64Array | undefined;
+  /** √Hᵢᵢ at the model's point, if it comes free. */
+  readonly sensitivities: Float64Array | undefined;
   /** Whether products call nothing of the user's, so that accuracy is cheap. */
-  readonly cheapProducts?: boolean;
+  readonly cheapProducts: boolean;
   /** A solver that uses the objective's structure, in place of the general one. */
-  readonly solver?: Solver<FaceProblem> | undefined;
+  readonly solver: Solver<FaceProblem> | undefined;
+  /** The variables that `evaluateTrial` solves for. */
+  readonly projected: readonly number[];
+  readonly evidence: CurvatureEvidence;
 
   /** Sets `point.f`. */
   evaluate(point: Point): Task;
+  /** The same, but it may first move the variables whose best values it can solve for. */
+  evaluateTrial(point: Point): Task;
   /** Sets `point.gradient`, after `evaluate`. */
   differentiate(point: Point): Task;
   /** Moves the curvature model to a point, after `differentiate`. */
   centerAt(point: Point): Task;
-  /** The rounding error to expect in `point.f`. */
+  /** The error to expect in `point.f` from rounding. */
   rounding(point: Point): number;
+  /** The error beyond that, as far as differences have met any. */
+  noise(point: Point): number;
+  /** Meets a need if it can, and says what that has outdated. */
+  refine(need: Need): Task<'point' | 'model' | undefined>;
   /**
-   * Makes later derivatives more trustworthy. False if they are as good as is needed or possible.
-   * @param final Whether the run is about to end, rather than only struggling.
+   * Shrinks the scale of the variables that made a step fail, if it can tell them from the rest.
+   * @param decrease What the step promised.
+   * @param length Its length in scaled variables.
    */
-  refine(final: boolean): boolean;
+  restrain(trial: Float64Array, decrease: number, length: number, probe: Point): Task<boolean>;
   /** The first radius, in scaled variables, if the objective knows better than the general rule. */
-  initialRadius?(point: Point): number;
+  initialRadius(point: Point): number | undefined;
   /** A relative error in x that is not worth going below, given the decrease that the next step promises. */
-  sufficientAccuracy?(decrease: number): number;
-  /** For a model that leaves curvature out: makes `multiply` include it, or leave it out again. */
-  useFullCurvature?(full: boolean): Task;
-  /** Whether the gradient is negligible by a measure of the objective's own. Asked when no step helps. */
-  isStationary?(point: Point, free: Float64Array | undefined): boolean;
+  sufficientAccuracy(decrease: number): number;
 }

@@ -9,6 +9,7 @@ import {
   aLength,
   aNonNegativeNumber,
   anObject,
+  aPositiveBudget,
   aPositiveNumber,
   checkedLater,
   checkOptions,
@@ -22,6 +23,10 @@ import type { Bounds } from '../linalg/box.js';
 /** How a run ended. */
 export type Status =
   'converged' | 'max-iterations' | 'max-time' | 'stopped' | 'stalled' | 'unbounded' | 'non-finite';
+
+/** Why a run has stalled. */
+export type StallReason =
+  'plateau' | 'runaway' | 'noise' | 'kink' | 'gradient' | 'rounding' | 'infeasible';
 
 /** What `onIteration` sees after each trial step. */
 export interface IterationInfo {
@@ -67,10 +72,16 @@ export interface Reuse {
 export interface CommonOptions {
   /** Stop when the 2-norm of the (projected) gradient is at most this. Left out, the test adapts to the scale of f and x. */
   gradientTolerance?: number;
+  /** The relative error in x that is enough. Default 1e-11. */
+  xTolerance?: number;
+  /** The relative decrease still to be had in f that is not worth having. */
+  fTolerance?: number;
   /** Look for negative curvature before reporting convergence, and follow it. Default true. */
   secondOrder?: boolean;
   /** The most trial steps. Default 5000, or 20 per variable if that is more. */
   maxIterations?: number;
+  /** The most calls of f or of the residuals, differences included. It ends as `'max-iterations'`. */
+  maxEvaluations?: number;
   /** The most milliseconds, checked before every callback. */
   maxTime?: number;
   /** An `AbortSignal`. Aborting ends the run with the status `'stopped'`. */
@@ -81,11 +92,13 @@ export interface CommonOptions {
   maxRadius?: number;
   /** The typical size of each variable. The region becomes ‖step / scale‖ ≤ radius. */
   scale?: number | VectorInput;
+  /** The shortest difference step, in the units of x: one for all variables, or one for each. */
+  differenceStep?: number | VectorInput;
   /** Limits on the variables. No callback is called outside them. */
   bounds?: Bounds;
   /** A `method` of `solveTRS`, or `'steihaug'`. Default `'auto'`. */
   subproblem?: Method | 'steihaug';
-  /** A seed M ≈ the Hessian, or a function of x that gives one. */
+  /** A matrix M ≈ the Hessian, or a function of x that gives one. */
   preconditioner?:
     Preconditioner | ((x: Float64Array) => Preconditioner | PromiseLike<Preconditioner>);
   /** An earlier result, whose radius, multiplier and subspace carry over. */
@@ -123,6 +136,8 @@ export interface CommonResult {
   converged: boolean;
   /** Why the run ended. */
   status: Status;
+  /** Why it stalled. Present only if `status` is `'stalled'`. */
+  reason?: StallReason;
   /** The same in words, with the figure and its threshold. */
   message: string;
   /** Trial steps, accepted or not. */
@@ -149,8 +164,11 @@ const REUSE_CHECKS: Checks<Reuse> = {
 
 export const COMMON_CHECKS: Checks<CommonOptions> = {
   gradientTolerance: aNonNegativeNumber,
+  xTolerance: aNonNegativeNumber,
+  fTolerance: aNonNegativeNumber,
   secondOrder: aBoolean,
   maxIterations: aBudget,
+  maxEvaluations: aPositiveBudget,
   maxTime: aNonNegativeNumber,
   signal(value, name) {
     if (typeof (value as Signal | null)?.aborted === 'boolean') return;
@@ -159,6 +177,7 @@ export const COMMON_CHECKS: Checks<CommonOptions> = {
   initialRadius: aLength,
   maxRadius: aPositiveNumber,
   scale: checkedLater,
+  differenceStep: checkedLater,
   bounds: anObject,
   subproblem: oneOf([...METHODS, 'steihaug']),
   preconditioner: (value, name) => typeof value === 'function' || anObject(value, name),

@@ -1,4 +1,4 @@
-import { isPromise, type Task } from '../support/task.js';
+import { Interruption, isPromise, type Task } from '../support/task.js';
 import type { Ending } from './stopping/endings.js';
 import type { IterationInfo } from './options.js';
 import type { RunContext } from './context.js';
@@ -20,8 +20,8 @@ export class Reporter {
     printRow(['0', f.toExponential(9), gradientNorm.toExponential(2)]);
   }
 
-  /** True if the user asks to stop. The vectors in `info` are the run's own. */
-  *iteration(info: IterationInfo, products: number): Task<boolean> {
+  /** Ends the run if the user asks to stop. The vectors in `info` are the run's own. */
+  *iteration(info: IterationInfo, products: number): Task {
     const { options, host } = this.context;
     const { verbose, onIteration } = options;
     if (verbose) {
@@ -34,7 +34,11 @@ export class Reporter {
       );
     }
     const answer = onIteration?.({ ...info, x: info.x.slice(), trial: info.trial.slice() });
-    return (isPromise(answer) ? yield* host.wait(answer, 'onIteration') : answer) === true;
+    if ((isPromise(answer) ? yield* host.wait(answer, 'onIteration') : answer) !== true) return;
+    throw new Interruption(
+      'stopped',
+      `onIteration stopped the run at iteration ${info.iteration}.`,
+    );
   }
 
   finish({ status, message }: Ending): void {

@@ -12,7 +12,7 @@ import type { Point } from '../linalg/point.js';
 import type { Objective } from './objective.js';
 import type { CommonOptions, CommonResult } from './options.js';
 import { ProjectedStepper } from './step/projected-step.js';
-import { Examination } from './stopping/examination.js';
+import { CurvatureCheck } from './stopping/second-order.js';
 import type { RunContext } from './context.js';
 import { RunState } from './state.js';
 
@@ -21,6 +21,8 @@ export interface Job<Kind extends Objective, Result> {
   readonly start: unknown;
   /** The start's name in errors. */
   readonly startName: string;
+  /** The variables' name in messages. */
+  readonly symbol: string;
   readonly options: CommonOptions;
   /** What to say when a callback returns a promise. `undefined` for an asynchronous run. */
   readonly promiseAdvice: string | undefined;
@@ -33,10 +35,12 @@ export interface Job<Kind extends Objective, Result> {
 function footprint(n: number, options: CommonOptions, forObjective: number): number {
   const optional =
     Number(options.scale !== undefined) +
+    Number(options.differenceStep !== undefined) +
     Number(!!options.warmStart) +
     Number(!!options.reuse?.lastStep);
   const forBounds = options.bounds ? Box.VECTORS + ProjectedStepper.VECTORS : 0;
-  const vectors = 1 + RunState.VECTORS + Examination.VECTORS + optional + forBounds + forObjective;
+  const vectors =
+    1 + RunState.VECTORS + CurvatureCheck.VECTORS + optional + forBounds + forObjective;
   return vectors * strideOf(n) + Model.footprint(n, options);
 }
 
@@ -66,10 +70,10 @@ function startFromEarlierResult({ model, context }: RunState): void {
   model.nextStart = readInto(direction, 'warmStart.subspace[0]', context.space.vector());
 }
 
-function resultOf(state: RunState, { status, message }: Ending): CommonResult {
+function resultOf(state: RunState, { status, reason, message }: Ending): CommonResult {
   const { current, radius, model, context, spare } = state;
   context.space.axpby(1, current.x, -1, context.start, spare.x);
-  return {
+  const result: CommonResult = {
     x: current.x.slice(),
     f: current.f,
     gradient: current.gradient.slice(),
@@ -82,6 +86,8 @@ function resultOf(state: RunState, { status, message }: Ending): CommonResult {
     multiplier: model.multiplier,
     subspace: [spare.x.slice()],
   };
+  if (reason) result.reason = reason;
+  return result;
 }
 
 /** Sets a run up, takes it through the outer loop, and gives its memory back however it ends. */
@@ -93,17 +99,26 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
     const start = readInto(entries, job.startName, space.vector());
     const box = options.bounds && new Box(space, options.bounds);
     box?.project(start);
-    const scale =
-      options.scale === undefined
+    const sizes = (name: 'scale' | 'differenceStep'): Float64Array | undefined =>
+      options[name] === undefined
         ? undefined
-        : readPositiveInto(options.scale, 'scale', space.vector());
-    const host = new Host(job.promiseAdvice, options.maxTime, options.signal);
-    const context = { space, host, random: new Random(options.seed), options, start, box, scale };
+        : readPositiveInto(options[name], name, space.vector());
+    const context: RunContext = {
+      space,
+      start,
+      box,
+      options,
+      symbol: job.symbol,
+      scale: sizes('scale'),
+      differenceStep: sizes('differenceStep'),
+      random: new Random(options.seed),
+      host: new Host(job.promiseAdvice, options.maxTime, options.signal),
+    };
     const objective = job.createObjective(context);
     const state = new RunState(context, objective);
     startFromEarlierResult(state);
     const ending = yield* runToEnding(state);
-    host.applyLimits(false);
+    context.host.applyLimits(false);
     state.reporter.finish(ending);
     return yield* job.finish(resultOf(state, ending), objective, state.current);
   } finally {

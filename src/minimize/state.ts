@@ -1,41 +1,17 @@
-import type { Task } from '../support/task.js';
-import { endings, type Ending } from './stopping/endings.js';
+import type { Point } from '../linalg/point.js';
+import { Interruption, type Task } from '../support/task.js';
+import type { RunContext } from './context.js';
+import type { Need, Objective } from './objective.js';
+import { Reporter } from './report.js';
 import { Forcing } from './step/forcing.js';
 import { Model } from './step/model.js';
-import type { Point } from '../linalg/point.js';
-import type { Objective } from './objective.js';
 import { ProjectedStepper } from './step/projected-step.js';
 import { Radius } from './step/radius.js';
 import { RatioTest } from './step/ratio.js';
-import { Reporter } from './report.js';
-import type { RunContext } from './context.js';
-import { Stepper, type Proposal } from './step/step.js';
-import { NEGLIGIBLE, Termination, type MeasuredStep } from './stopping/termination.js';
-import { TypicalSizes } from './stopping/typical-sizes.js';
+import { Stepper, type Proposal, type Step } from './step/step.js';
+import { TypicalSizes } from './step/typical-sizes.js';
 
-/** Any real decrease is accepted. */
-const ACCEPT_ABOVE = 1e-6;
-
-/** Newton's step has a ratio of 1.17 on a cubic, 1.20 on a quartic and 1.26 on an exponential. */
-const EXTEND_ABOVE = 1.15;
-const FIRST_EXTENSION = 2.5;
-
-/** Below this size relative to x, a failed step points to noise rather than to the model. */
-const TINY_STEP = 1e-4;
-
-/** A run that has gone this many times further out than its start has found no minimum. */
-const RUNAWAY = 1e50;
-
-/** At this size x has no digits left for the features that its start had, so progress ends early. */
-const BEYOND_PRECISION = 1e14;
-
-/** A distant minimum is reached in a short run. Only a long one that far out counts as slowed. */
-const SHORT_RUN = 20;
-const LONG_RUN = 200;
-
-export type Step = Proposal & MeasuredStep;
-
-/** The state of a run, and the moves that change it. `loop.ts` decides which move comes next. */
+/** The iterate with its model and radius, and the moves that change them. It decides nothing. */
 export class RunState {
   /** Three points of two vectors each, and the step. */
   static readonly VECTORS = 7;
@@ -45,21 +21,21 @@ export class RunState {
   /** The norm of the projected gradient at `current`. */
   gradientNorm = NaN;
   iterations = 0;
-  /** The ratio of the last step, and of the last one that values of f could judge. */
-  ratio = NaN;
-  ratioOfValues = NaN;
-  /** Set by a step that ends the run, whatever else might be tried. */
-  ending: Ending | undefined;
+  /** Whether trial points are corrected for the curve of a valley. */
+  followsValley = false;
+  /** Whether the radius has been holding the run back for long. */
+  isHindered = false;
+  /** √|Hᵢᵢ| as last measured, once they have proved to differ widely. */
+  sensitivities: Float64Array | undefined;
   readonly model: Model;
   readonly stepper: Stepper;
   readonly radius: Radius;
   readonly forcing = new Forcing();
   readonly ratioTest: RatioTest;
   readonly sizes: TypicalSizes;
-  readonly termination: Termination;
   readonly reporter: Reporter;
-  readonly #maxIterations: number;
-  readonly #startSize: number;
+  /** Whether anyone is watching the iterations. */
+  readonly isObserved: boolean;
   #modelIsCurrent = false;
   #lastStep: Float64Array | undefined;
 
@@ -67,7 +43,7 @@ export class RunState {
     readonly context: RunContext,
     readonly objective: Objective,
   ) {
-    const { space, box, options, start } = context;
+    const { space, box, options } = context;
     const point = (): Point => ({ x: space.vector(), gradient: space.vector(), f: NaN });
     this.current = point();
     this.trial = point();
@@ -76,47 +52,37 @@ export class RunState {
     this.stepper = box ? new ProjectedStepper(context, model, box) : new Stepper(context, model);
     this.radius = new Radius(options);
     this.ratioTest = new RatioTest(context, objective);
-    this.sizes = new TypicalSizes(context, objective, model);
-    this.termination = new Termination(context, objective, model, this.sizes);
+    this.sizes = new TypicalSizes(context);
     this.reporter = new Reporter(context);
-    this.#maxIterations = options.maxIterations ?? Math.max(5000, 20 * space.n);
-    this.#startSize = Math.max(1, space.maxAbs(start));
+    this.isObserved = !!(options.verbose || options.onIteration);
   }
 
-  /** @param slowed Whether the run has stopped or is making little headway. */
-  hasRunAway(slowed: boolean): boolean {
-    const { current } = this;
-    if (this.iterations <= SHORT_RUN) return false;
-    const growth = this.context.space.maxAbs(current.x) / this.#startSize;
-    return (
-      growth > RUNAWAY ||
-      (slowed && growth > BEYOND_PRECISION && current.f < -this.termination.fallTo(current) / 2)
-    );
+  /** The length of x in scaled variables, or 1 if it has none. */
+  get typicalLength(): number {
+    const { scale } = this.model;
+    const { x } = this.current;
+    if (!scale) return this.context.space.maxAbs(x) || 1;
+    return x.reduce((size, entry, i) => Math.max(size, Math.abs(entry / scale[i])), 0) || 1;
   }
 
-  get outOfIterations(): Ending | undefined {
-    const limit = this.#maxIterations;
-    return this.iterations >= limit ? endings.maxIterations(limit, this.gradientNorm) : undefined;
+  /** The last measured step in the user's units. It lies in the spare point. */
+  get move(): Float64Array {
+    return this.spare.gradient;
   }
 
-  *start(): Task<Ending | undefined> {
+  *start(): Task {
     const { current, objective, context } = this;
     context.space.copy(context.start, current.x);
     yield* objective.evaluate(current);
-    if (!Number.isFinite(current.f)) {
-      current.gradient.fill(NaN);
-      return endings.nonFiniteStart('f', current.f);
+    try {
+      if (Number.isFinite(current.f)) this.gradientNorm = yield* this.differentiate(current);
+    } finally {
+      if (Number.isNaN(this.gradientNorm)) current.gradient.fill(NaN);
     }
-    yield* objective.differentiate(current);
-    this.gradientNorm = this.#normOfGradient(current);
-    if (!Number.isFinite(this.gradientNorm)) {
-      return endings.nonFiniteStart('The gradient', this.gradientNorm);
-    }
+    if (!Number.isFinite(this.gradientNorm)) return;
     this.ratioTest.movedTo(current);
-    this.termination.restart(current);
     this.reporter.start(current.f, this.gradientNorm);
     context.host.applyLimits(true);
-    return undefined;
   }
 
   /** Brings the model to the current point, unless it is there. */
@@ -125,7 +91,7 @@ export class RunState {
     const { model, current } = this;
     yield* model.centerAt(current);
     this.stepper.begin(current);
-    this.sizes.moveTo(current.x);
+    this.sizes.moveTo(current.x, this.objective.sensitivities ?? this.sensitivities);
     this.forcing.update(model.gradientNorm);
     this.#modelIsCurrent = true;
   }
@@ -134,131 +100,90 @@ export class RunState {
   restart(keepRadius: boolean): void {
     this.#modelIsCurrent = false;
     this.forcing.restart();
-    this.termination.restart(this.current);
     if (!keepRadius) this.radius.set(NaN);
   }
 
-  /** Asks the objective for better derivatives, and starts over if it has any. */
-  *refine(final: boolean): Task<boolean> {
-    const { current, trial, objective } = this;
-    if (!objective.refine(final)) return false;
-    this.restart(this.radius.rejections === 0);
-    if (objective.derivativeName !== undefined) return true;
-    // Into another point, so that an interruption leaves the current one whole.
-    this.context.space.copy(current.x, trial.x);
-    yield* objective.evaluate(trial);
-    yield* objective.differentiate(trial);
-    const norm = this.#normOfGradient(trial);
-    if (Number.isFinite(norm)) this.#moveToTrial(norm);
+  /** Asks the objective to meet a need, and starts over if it can. */
+  *refine(need: Need): Task<boolean> {
+    const outdated = yield* this.objective.refine(need);
+    if (!outdated) return false;
+    const { current, trial, radius } = this;
+    if (outdated === 'point') {
+      // Into another point, so that an interruption leaves the current one whole.
+      this.context.space.copy(current.x, trial.x);
+      yield* this.objective.evaluateTrial(trial);
+      const isUsable = trial.f < current.f || this.context.space.equal(current.x, trial.x);
+      if (!isUsable) this.context.space.copy(current.x, trial.x);
+      yield* this.jump(isUsable);
+    }
+    this.restart(radius.rejections === 0 && need !== 'valley');
     return true;
   }
 
-  /** Puts the stepper's step in `trial`, and measures it. */
-  measure({ decrease, interior }: Proposal): Step {
-    const { current, trial, spare } = this;
-    this.stepper.place(current.x, 1, trial.x);
-    const move = spare.gradient;
-    this.context.space.axpby(1, trial.x, -1, current.x, move);
-    return { decrease, interior, move, size: this.sizes.measure(move) };
-  }
-
-  /** One iteration: evaluates a measured step, moves or not, and adapts the radius. */
-  *attempt(step: Step): Task<boolean> {
-    const { objective, radius, ratioTest, current, context } = this;
-    const { space, options } = context;
-    const used = radius.value;
-    const isTiny = step.size <= TINY_STEP;
-    // `move` lies in the spare point, which may be put to other use below.
-    const farthest = space.maxAbs(step.move);
-    yield* objective.evaluate(this.trial);
-    let ratio = yield* ratioTest.judge(current, this.trial, step.decrease, isTiny, this.spare);
-    const { byGradients } = ratioTest;
-    let length = space.norm(this.stepper.step);
-    let norm = NaN;
-    if (ratio > ACCEPT_ABOVE) {
-      if (!byGradients) {
-        if (ratio > EXTEND_ABOVE && step.interior && !objective.unitFree) {
-          length *= yield* this.#extend(length);
-        }
-        yield* objective.differentiate(this.trial);
-      }
-      norm = this.#normOfGradient(this.trial);
-      if (!Number.isFinite(norm)) ratio = -Infinity;
-    }
-    const { trial } = this;
-    const accepted = ratio > ACCEPT_ABOVE;
-    this.ratio = ratio;
-    if (!byGradients) this.ratioOfValues = ratio;
+  /** Moves to `trial.x`, which no step of the model led to, if its gradient is finite. */
+  *jump(isEvaluated: boolean): Task<boolean> {
+    const { current, trial } = this;
+    if (!isEvaluated) yield* this.objective.evaluate(trial);
+    const norm = Number.isFinite(trial.f) ? yield* this.differentiate(trial) : NaN;
+    if (!Number.isFinite(norm)) return false;
+    this.accept(norm);
+    if (this.context.space.equal(current.x, trial.x)) return true;
     this.iterations++;
-    if (accepted) {
-      this.sizes.longestStep = Math.max(this.sizes.longestStep, farthest);
-      this.#moveToTrial(norm);
-      radius.afterAcceptance(ratio, length);
-      if (!isTiny || this.iterations === 1) radius.lastUseful = radius.value;
-      if (options.reuse?.lastStep) this.model.nextStart = this.#lastMove();
-    } else {
-      radius.afterRejection(length);
-      if (options.reuse?.afterRejection === false) this.stepper.begin(current);
+    if (this.isObserved) yield* this.report(this.radius.value || this.radius.lastUseful, 1, true);
+    return true;
+  }
+
+  /** f at a point that no step led to. NaN if it cannot be had: a callback may refuse such a point by throwing. */
+  *probe(point: Point, followsValley: boolean): Task<number> {
+    const { objective, context } = this;
+    if (!context.space.isFinite(point.x)) return NaN;
+    try {
+      yield* followsValley ? objective.evaluateTrial(point) : objective.evaluate(point);
+    } catch (error) {
+      if (error instanceof Interruption) throw error;
+      return NaN;
     }
-    const inRounding = byGradients || (isTiny && !accepted && ratio > -Infinity);
-    this.termination.record(step.size, accepted, inRounding, this.gradientNorm);
-    if (trial.f === -Infinity || (accepted && this.hasRunAway(this.iterations > LONG_RUN))) {
-      this.ending = endings.unbounded(trial.f, space.maxAbs(trial.x));
-    }
-    if (options.verbose || options.onIteration) yield* this.#report(trial.x, used, accepted);
-    return accepted;
+    return point.f;
   }
 
-  *#report(trial: Float64Array, radius: number, accepted: boolean): Task {
-    const { iterations: iteration, gradientNorm, ratio } = this;
-    const { x, f } = this.current;
-    const info = { iteration, x, trial, f, gradientNorm, radius, ratio, accepted };
-    const stop = yield* this.reporter.iteration(info, this.model.A.count);
-    if (stop) this.ending ??= endings.stopped(iteration);
+  /** Sets a point's gradient, and returns the norm of its projection. */
+  *differentiate(point: Point): Task<number> {
+    yield* this.objective.differentiate(point);
+    return this.normOfGradient(point);
   }
 
-  /** Whether a step is too short, too flat or too long for doubles to be worth an evaluation. */
-  isEmpty({ size, decrease, move }: Step): boolean {
-    if (size === Infinity && this.context.space.maxAbs(move) === Infinity) return true;
-    return !(size > (this.radius.rejections > 0 ? NEGLIGIBLE : 0) && decrease > 0);
+  normOfGradient(point: Point): number {
+    const { space, box } = this.context;
+    return space.norm(box ? box.projectedGradient(point) : point.gradient);
   }
 
-  /**
-   * f fell by more than predicted, as it does where Newton's method crawls (on quartics and
-   * exponentials). Longer steps within the radius cost one value each and may save whole iterations.
-   * Returns the factor of the best, which is left in `trial`.
-   */
-  *#extend(length: number): Task<number> {
-    const limit = this.radius.value;
-    let factor = 1;
-    for (let next = FIRST_EXTENSION; next * length <= limit && next < 100; next *= 2) {
-      this.stepper.place(this.current.x, next, this.spare.x);
-      yield* this.objective.evaluate(this.spare);
-      if (!(this.spare.f < this.trial.f && this.spare.f > -Infinity)) break;
-      const gain = (this.trial.f - this.spare.f) / (this.current.f - this.trial.f);
-      [this.trial, this.spare] = [this.spare, this.trial];
-      factor = next;
-      if (gain < 0.1) break;
-    }
-    return factor;
+  /** Puts the stepper's step in `trial` and in `move`, and measures it. */
+  measure({ decrease, interior }: Proposal): Step {
+    const { current, trial, move } = this;
+    const { space } = this.context;
+    this.stepper.place(current.x, 1, trial.x);
+    space.axpby(1, trial.x, -1, current.x, move);
+    return { decrease, interior, reach: space.maxAbs(move), size: this.sizes.measure(move) };
   }
 
-  #moveToTrial(gradientNorm: number): void {
+  /** Makes the trial point the current one. `trial` then holds the point before. */
+  accept(gradientNorm: number): void {
+    const { space, options } = this.context;
     [this.current, this.trial] = [this.trial, this.current];
     this.gradientNorm = gradientNorm;
     this.ratioTest.movedTo(this.current);
     this.#modelIsCurrent = false;
+    if (!options.reuse?.lastStep) return;
+    this.model.nextStart = this.#lastStep ??= space.vector();
+    space.axpby(1, this.current.x, -1, this.trial.x, this.#lastStep);
   }
 
-  /** After a move, `trial` holds the point before. */
-  #lastMove(): Float64Array {
-    const { space } = this.context;
-    space.axpby(1, this.current.x, -1, this.trial.x, (this.#lastStep ??= space.vector()));
-    return this.#lastStep;
-  }
-
-  #normOfGradient(point: Point): number {
-    const { space, box } = this.context;
-    return space.norm(box ? box.projectedGradient(point) : point.gradient);
+  /** Shows the user the iteration that has just ended. */
+  report(radius: number, ratio: number, accepted: boolean): Task {
+    const { iterations: iteration, gradientNorm } = this;
+    const { x, f } = this.current;
+    const trial = accepted ? x : this.trial.x;
+    const info = { iteration, x, trial, f, gradientNorm, radius, ratio, accepted };
+    return this.reporter.iteration(info, this.model.A.count);
   }
 }

@@ -1,6 +1,6 @@
 import {
   aBoolean,
-  aProductBudget,
+  aPositiveBudget,
   aFiniteNumber,
   aFunction,
   aLength,
@@ -96,7 +96,7 @@ export const SUBPROBLEM_CHECKS: Checks<SubproblemOptions> = {
   tolerance: aLength,
   preconditioner: anObject,
   warmStart: anObject,
-  maxMatvecs: aProductBudget,
+  maxMatvecs: aPositiveBudget,
   seed: aFiniteNumber,
   onIteration: aFunction,
 };

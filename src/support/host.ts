@@ -90,6 +90,8 @@ export class Callback {
     private readonly host: Host,
     readonly name: string,
     userFunction: UserFunction,
+    /** The option `maxEvaluations`, for a callback that it covers. */
+    private readonly maxCalls: number = Infinity,
   ) {
     this.#function = userFunction as (...inputs: Float64Array[]) => unknown;
     this.#arity = userFunction.length;
@@ -153,6 +155,9 @@ export class Callback {
   }
 
   #call(x: Float64Array): unknown {
+    if (this.calls >= this.maxCalls) {
+      throw new Interruption('max-iterations', `The run reached maxEvaluations, ${this.maxCalls}.`);
+    }
     this.calls++;
     const call = this.#function;
     return call(x);

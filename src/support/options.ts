@@ -99,7 +99,7 @@ export const aBudget = numberWhere(
   'a whole number or Infinity',
   (x) => x >= 0 && x === Math.floor(x),
 );
-export const aProductBudget = numberWhere(
+export const aPositiveBudget = numberWhere(
   'a positive integer or Infinity',
   (x) => x > 0 && x === Math.floor(x),
 );

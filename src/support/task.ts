@@ -45,7 +45,7 @@ export async function runAsync<T>(task: Task<T>): Promise<T> {
 /** Ends a run from deep inside it. The entry point turns it into a status. */
 export class Interruption {
   constructor(
-    readonly status: 'max-time' | 'stopped' | 'non-finite',
+    readonly status: 'max-iterations' | 'max-time' | 'stopped' | 'non-finite',
     readonly reason: string,
   ) {}
 }

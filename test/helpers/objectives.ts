@@ -73,3 +73,20 @@ export const fenced =
     });
     return callback(x, ...rest);
   };
+
+/** Wraps a callback so that a call with a parameter that is not finite fails the test, even if it is caught. */
+export function finiteOnly(callback) {
+  return (...inputs) => {
+    const parameters = inputs.findLast((input) => typeof input === 'object');
+    if (!parameters.every(Number.isFinite)) expect.soft(parameters).toBe('finite');
+    return callback(...inputs);
+  };
+}
+
+/** Repeatable noise in (−1, 1), as a shader would make it. */
+export const hash = (value) => (Math.sin(value) * 43758.5453) % 1;
+
+export function expectStalled(result, reason, names) {
+  expect(result, result.message).toMatchObject({ status: 'stalled', converged: false, reason });
+  for (const name of names) expect(result.message).toContain(name);
+}

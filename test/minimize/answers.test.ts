@@ -148,7 +148,7 @@ describe.each(Object.entries(FORMS))('%s', (name, form) => {
     expect(['non-finite', 'unbounded']).toContain(solve(log, [1]).status);
   });
 
-  test('a function that levels off ends at a finite point', () => {
+  test('a function that levels off ends at a finite point, as a runaway', () => {
     const result = solve(
       separable(
         (x) => Math.exp(-x),
@@ -157,7 +157,7 @@ describe.each(Object.entries(FORMS))('%s', (name, form) => {
       ),
       [0],
     );
-    expect(result.status, result.message).toBe('converged');
+    expect(result, result.message).toMatchObject({ status: 'stalled', reason: 'runaway' });
     expect(result.f).toBeLessThan(1e-30);
     expect(result.x[0]).toBeLessThan(Infinity);
   });
@@ -263,6 +263,7 @@ test.each([
   for (const form of [problem, FORMS['with grad alone'](problem)]) {
     const result = minimize(form, x0);
     expect(result.status).toBe('stalled');
+    expect(result.reason).toBe('gradient');
     expect(result.message).toMatch(/gradient may be wrong/);
     expect(result.iterations).toBeLessThan(1000);
   }
@@ -285,6 +286,7 @@ test('a tolerance below the rounding floor is reported as not met', () => {
   );
   const result = minimize(floored, [1], { gradientTolerance: 1e-30 });
   expect(result.status).toBe('stalled');
+  expect(result.reason).toBe('rounding');
   expect(result.message).toMatch(/above the tolerance 1.00e-30/);
   expect(result.x[0]).toBeCloseTo(Math.SQRT2, 14);
 });

@@ -47,8 +47,6 @@ export class Model implements Operator {
   readonly certificate: Certificate;
   /** x moves by scale ∘ step. */
   scale: Float64Array | undefined;
-  /** A scale found during the run, used when no other is given. */
-  balance: Float64Array | undefined;
   /** The scaled gradient, zero where a bound holds the variable. */
   gradient!: Float64Array;
   gradientNorm = 0;
@@ -106,6 +104,11 @@ export class Model implements Operator {
     this.multiplier = options.warmStart?.multiplier ?? 0;
   }
 
+  /** Whether no bound holds variable i at the model's point. */
+  isFree(i: number): boolean {
+    return !this.free || this.free[i] === 1;
+  }
+
   centerAt(point: Point): Task {
     const pending = this.objective.centerAt(point);
     if (pending !== DONE || this.#preconditioner) return this.#centerAfter(pending, point);
@@ -122,7 +125,7 @@ export class Model implements Operator {
   #center(point: Point): void {
     const { objective, free } = this;
     const { space, box } = this.context;
-    const scale = (this.scale = this.context.scale ?? this.balance ?? objective.scale);
+    const scale = (this.scale = this.context.scale ?? objective.scale);
     this.gradient = box ? box.projectedGradient(point) : point.gradient;
     if (scale || box) {
       const scaled = (this.#scaledGradient ??= space.vector());

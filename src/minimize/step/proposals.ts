@@ -1,5 +1,6 @@
 import type { Task } from '../../support/task.js';
-import type { Step, RunState } from '../state.js';
+import type { RunState } from '../state.js';
+import { NEGLIGIBLE, type Step } from './step.js';
 
 /** With this few variables, a deciding step is solved to the end. */
 const FEW_VARIABLES = 20;
@@ -8,7 +9,7 @@ const FEW_VARIABLES = 20;
 const CHEAP_RESIDUAL = 1e-4;
 
 /** An ordinary step, solved only as exactly as the run's progress calls for. */
-export function* propose(state: RunState): Task<Step> {
+function* propose(state: RunState): Task<Step> {
   const { model, objective, gradientNorm } = state;
   const { options, space } = state.context;
   const fraction = objective.cheapProducts
@@ -19,6 +20,29 @@ export function* propose(state: RunState): Task<Step> {
   const residual = Math.max(fraction, sufficient) * model.gradientNorm;
   const goal = { radius: state.radius.value, residual, rounding: 0 };
   return state.measure(yield* state.stepper.propose(goal, 200 + 5 * space.n));
+}
+
+/** The step for one iteration, within a radius that it chooses or corrects if need be. */
+export function* nextStep(state: RunState): Task<Step> {
+  const { radius } = state;
+  yield* state.updateModel();
+  if (Number.isNaN(radius.value)) yield* chooseRadius(state);
+  let step = yield* propose(state);
+  if (!step.interior && radius.retreat()) step = yield* propose(state);
+  // A radius that no step has tested may be too small to move x at all.
+  while (step.size <= NEGLIGIBLE && !step.interior && radius.rejections === 0 && !radius.isCapped) {
+    radius.set(radius.value * 1e4);
+    step = yield* propose(state);
+  }
+  return step;
+}
+
+function* chooseRadius(state: RunState): Task {
+  const { model, objective, radius } = state;
+  const own = state.context.scale ? undefined : objective.initialRadius(state.current);
+  if (own !== undefined) return radius.set(own);
+  const stiffness = yield* model.stiffness(state.spare.x);
+  radius.startBoldly(model.gradientNorm, stiffness, state.typicalLength);
 }
 
 /** A step that is to decide whether the run ends, solved to the given fraction of the gradient. */

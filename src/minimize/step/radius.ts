@@ -1,11 +1,15 @@
 import type { CommonOptions } from '../options.js';
+import type { Trial } from './trial.js';
 
 // These were chosen on CUTEst problems other than the ones that ship here, as well as on those.
-const GOOD_RATIO = 0.75;
+export const GOOD_RATIO = 0.75;
 const POOR_RATIO = 0.05;
 const GROWTH = 4;
 const SHRINK_AFTER_POOR = 2;
 const SHRINK_AFTER_REJECTION = 2.5;
+
+/** A ratio that stays fair may owe nothing to the radius, so after this many a longer one is tried. */
+const PATIENCE = 4;
 
 /**
  * The first radius, in units of ‖g‖²/‖Hg‖, the distance over which the gradient changes by itself.
@@ -24,6 +28,8 @@ export class Radius {
   lastUseful: number;
   readonly #max: number;
   #cautious = NaN;
+  #fairSteps = 0;
+  #hasMoved = false;
 
   constructor({ initialRadius, maxRadius = Infinity, warmStart }: CommonOptions) {
     this.#max = Math.min(maxRadius, 1e300);
@@ -56,18 +62,30 @@ export class Radius {
     return true;
   }
 
-  afterAcceptance(ratio: number, length: number): void {
-    // The bold radius was never put to the test, so the step taken stands in for it.
-    const trusted = Number.isNaN(this.#cautious) ? this.value : length;
-    if (ratio > GOOD_RATIO) this.set(Math.max(trusted, GROWTH * length));
-    else this.set(ratio < POOR_RATIO ? length / SHRINK_AFTER_POOR : trusted);
+  update({ accepted, ratio, length, isTiny }: Trial): void {
+    if (!accepted) return this.#afterRejection(length);
+    this.#afterAcceptance(ratio, length);
+    if (!isTiny || !this.#hasMoved) this.lastUseful = this.value;
+    this.#hasMoved = true;
   }
 
-  afterRejection(length: number): void {
+  #afterAcceptance(ratio: number, length: number): void {
+    // The bold radius was never put to the test, so the step taken stands in for it.
+    const trusted = Number.isNaN(this.#cautious) ? this.value : length;
+    const isFair = ratio >= POOR_RATIO && ratio <= GOOD_RATIO;
+    this.#fairSteps = isFair ? this.#fairSteps + 1 : 0;
+    if (ratio < POOR_RATIO) this.set(length / SHRINK_AFTER_POOR);
+    else if (!isFair || this.#fairSteps % PATIENCE === 0) {
+      this.set(Math.max(trusted, GROWTH * length));
+    } else this.set(Math.min(trusted, SHRINK_AFTER_POOR * length));
+  }
+
+  #afterRejection(length: number): void {
     // A run of rejections means that the scale is off by orders of magnitude.
     const factor = SHRINK_AFTER_REJECTION * 2 ** Math.max(0, this.rejections - 1);
     this.value = Math.min(this.value, length) / factor;
     this.rejections++;
+    this.#fairSteps = 0;
     this.#cautious = NaN;
   }
 }

@@ -1,3 +1,4 @@
+import { noiseAlong } from '../../derivatives/noise.js';
 import type { Task } from '../../support/task.js';
 import type { Point } from '../../linalg/point.js';
 import type { Objective } from '../objective.js';
@@ -5,9 +6,6 @@ import type { RunContext } from '../context.js';
 
 /** A predicted decrease below this many roundings of f cannot be confirmed by f. */
 export const VISIBLE = 10;
-
-/** Binomial weights of the fourth difference, which a smooth function makes vanish. */
-const FOURTH_DIFFERENCE = [1, -4, 6, -4, 1];
 
 /** Compares a step's actual decrease with the predicted one, also where rounding hides it. */
 export class RatioTest {
@@ -25,15 +23,18 @@ export class RatioTest {
   ) {}
 
   noise(point: Point): number {
-    return Math.max(this.objective.rounding(point), this.#measured, 1e-300);
+    const { objective } = this;
+    return Math.max(objective.rounding(point), this.#measured, 1e-300);
+  }
+
+  forgetNoise(): void {
+    this.#measured = 0;
+    this.#measuredHere = false;
   }
 
   /** Call when the run moves to a point. */
   movedTo(point: Point): void {
-    if (this.#lowest - point.f > 100 * this.#measured) {
-      this.#measured = 0;
-      this.#measuredHere = false;
-    }
+    if (this.#lowest - point.f > 100 * this.#measured) this.forgetNoise();
     this.#lowest = Math.min(this.#lowest, point.f);
   }
 
@@ -57,8 +58,9 @@ export class RatioTest {
     const surprising =
       actual < 0.1 * predicted &&
       Math.max(predicted, trial.f - this.#lowest) > VISIBLE * this.noise(current);
-    if (suspect && surprising && !this.#measuredHere) {
-      yield* this.measureNoise(current, trial.x, spare, Math.abs(actual));
+    const suspected = objective.noise(current);
+    if (((suspect && surprising) || predicted < VISIBLE * suspected) && !this.#measuredHere) {
+      yield* this.measureNoise(current, trial.x, spare, Math.max(Math.abs(actual), suspected));
     }
     const noise = this.noise(current);
     if (predicted > VISIBLE * noise && !(actual === 0 && isTiny)) return actual / predicted;
@@ -81,26 +83,13 @@ export class RatioTest {
   }
 
   /**
-   * Estimates the noise in f from high differences along a short line (Moré and Wild, 2011).
+   * Estimates the noise in f along the first tenth of the way to another point.
    * @param jump The noise to assume if f turns out to be constant there, as a coarsely rounded f is.
    */
   *measureNoise(current: Point, towards: Float64Array, spare: Point, jump: number): Task {
-    const { space, box } = this.context;
-    const changes = [0];
-    for (let k = 1; k <= 6; k++) {
-      space.axpby(1, towards, -1, current.x, spare.x);
-      space.axpby(1, current.x, k / 64, spare.x, spare.x);
-      box?.project(spare.x);
-      yield* this.objective.evaluate(spare);
-      changes.push(spare.f - current.f);
-    }
-    const differences = [0, 1, 2].map((k) =>
-      FOURTH_DIFFERENCE.reduce((sum, weight, j) => sum + weight * changes[k + j], 0),
-    );
-    const noise = changes.every((change) => change === 0) ? jump : Math.hypot(...differences) / 8;
-    // Noise makes differences alternate in sign. If they do not, f is bending, not noisy.
-    const smooth = differences.every((d) => d > 0) || differences.every((d) => d < 0);
-    if (!smooth && noise < Infinity) this.#measured = Math.max(this.#measured, noise);
+    const noise =
+      (yield* noiseAlong(this.context, this.objective, current, towards, spare)) ?? jump;
+    this.#measured = Math.max(this.#measured, noise);
     this.#measuredHere = true;
   }
 }

@@ -12,6 +12,17 @@ export interface Proposal {
   readonly interior: boolean;
 }
 
+/** A step this small, relative to x, changes nothing but the last bit. */
+export const NEGLIGIBLE = 2 * Number.EPSILON;
+
+/** A proposal, placed and measured. */
+export interface Step extends Proposal {
+  /** Its largest entry, in the user's units. */
+  readonly reach: number;
+  /** Its largest entry relative to that variable's typical size. */
+  readonly size: number;
+}
+
 /** Chooses steps and turns them into points. This one serves runs without bounds. */
 export class Stepper {
   /** The step in scaled variables. */

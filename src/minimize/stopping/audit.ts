@@ -1,54 +1,93 @@
 import type { Task } from '../../support/task.js';
-import { endings, type Ending } from './endings.js';
-import type { Point } from '../../linalg/point.js';
-import type { Objective } from '../objective.js';
-import type { RatioTest } from '../step/ratio.js';
-import type { RunContext } from '../context.js';
-import type { TypicalSizes } from './typical-sizes.js';
+import type { RunState } from '../state.js';
 
 /** The test step, relative to x. A gradient that misplaces the minimizer by less goes unnoticed. */
 const TEST_STEP = 1e-6;
 
-/**
- * A wrong gradient can vanish where f still slopes. Two values of f either side of the answer
- * show that: at a true minimizer, neither is lower by more than the gradient accounts for.
- */
-export function* auditGradient(
-  { space, random, box }: RunContext,
-  objective: Objective,
-  sizes: TypicalSizes,
-  ratioTest: RatioTest,
-  [point, probe, spare]: readonly Point[],
-): Task<Ending | undefined> {
-  const { x } = point;
-  const move = probe.gradient;
-  let claimed = 0;
-  for (let i = 0; i < x.length; i++) {
-    const step = TEST_STEP * random.uniform() * (sizes.sizeOf(i) || 1);
-    const fits =
-      !box ||
-      (box.clamp(i, x[i] + step) === x[i] + step && box.clamp(i, x[i] - step) === x[i] - step);
-    move[i] = fits ? step : 0;
-    if (fits) claimed += step * point.gradient[i];
+/** The most variables that are tracked down, by halving, once a gradient has proved wrong. */
+const MOST_NAMED = 5;
+
+/** f's change along a step in some variables, beside the change that the gradient gives. */
+export interface Contradiction {
+  readonly measured: number;
+  readonly claimed: number;
+  readonly variables: readonly number[];
+}
+
+/** Tests a given gradient against values of f either side of the iterate. */
+export class GradientAudit {
+  /** Whether f changed at all along the test step. */
+  responds = true;
+
+  constructor(private readonly state: RunState) {}
+
+  /** @param sensitivities √|Hᵢᵢ|, if they have just been measured. */
+  *run(sensitivities: Float64Array | undefined): Task<Contradiction | undefined> {
+    const { sizes, current, context, trial } = this.state;
+    const { box, random } = context;
+    const { x } = current;
+    sizes.moveTo(x, sensitivities ?? this.state.objective.sensitivities);
+    for (let i = 0; i < x.length; i++) {
+      const step = TEST_STEP * random.uniform() * (sizes.sizeOf(i) || 1);
+      const fits =
+        !box || (x[i] - Math.abs(step) >= box.lower[i] && x[i] + Math.abs(step) <= box.upper[i]);
+      trial.gradient[i] = fits && Number.isFinite(Math.abs(x[i]) + Math.abs(step)) ? step : 0;
+    }
+    const found = yield* this.#test(0, x.length);
+    if (!found) return undefined;
+    const variables: number[] = [];
+    yield* this.#locate(0, x.length, variables);
+    return { ...found, variables };
   }
-  const place = (factor: number): Point => {
-    space.axpby(1, x, factor, move, probe.x);
-    return probe;
-  };
-  yield* objective.evaluate(place(1));
-  const ahead = probe.f - point.f;
-  yield* objective.evaluate(place(-1));
-  const behind = probe.f - point.f;
-  const slope = (ahead - behind) / 2;
-  const isOff = (): boolean =>
-    -Math.min(ahead, behind) > 2 * Math.abs(claimed) + 100 * ratioTest.noise(point);
-  if (!isOff() || !(Math.abs(ahead + behind) < Math.abs(slope))) return undefined;
-  yield* ratioTest.measureNoise(point, probe.x, spare, Math.abs(slope));
-  if (!isOff()) return undefined;
-  // A true slope halves with the step; the third derivative at an inflection does not.
-  yield* objective.evaluate(place(0.5));
-  const halfAhead = probe.f;
-  yield* objective.evaluate(place(-0.5));
-  const isLinear = Math.abs(halfAhead - probe.f - slope) < 0.2 * Math.abs(slope);
-  return isLinear ? endings.contradicted(slope, claimed, objective.derivativeName!) : undefined;
+
+  *#locate(first: number, end: number, variables: number[]): Task {
+    if (end - first === 1) return void variables.push(first);
+    const middle = (first + end) >> 1;
+    for (const [from, to] of [
+      [first, middle],
+      [middle, end],
+    ]) {
+      if (variables.length < MOST_NAMED && (yield* this.#test(from, to))) {
+        yield* this.#locate(from, to, variables);
+      }
+    }
+  }
+
+  /** Sets the trial point, whose gradient holds the test step, to x plus a part of that step. */
+  #place(factor: number, first: number, end: number): void {
+    const { current, trial, context } = this.state;
+    context.space.copy(current.x, trial.x);
+    for (let i = first; i < end; i++) trial.x[i] += factor * trial.gradient[i];
+  }
+
+  *#test(first: number, end: number): Task<Omit<Contradiction, 'variables'> | undefined> {
+    const { current, trial, spare, objective, ratioTest } = this.state;
+    let claimed = 0;
+    for (let i = first; i < end; i++) {
+      if (trial.gradient[i] !== 0) claimed += trial.gradient[i] * current.gradient[i];
+    }
+    const changes = [0, 0];
+    for (let side = 0; side < 2; side++) {
+      this.#place(1 - 2 * side, first, end);
+      yield* objective.evaluate(trial);
+      changes[side] = trial.f - current.f;
+    }
+    const [ahead, behind] = changes;
+    const measured = (ahead - behind) / 2;
+    if (end - first === current.x.length) this.responds = ahead !== 0 || behind !== 0;
+    const excess =
+      Math.abs(measured - claimed) - Math.abs(ahead + behind) - 0.01 * Math.abs(claimed);
+    if (!(excess > 100 * ratioTest.noise(current)) || measured === 0) return undefined;
+    yield* ratioTest.measureNoise(current, trial.x, spare, Math.abs(measured));
+    if (!(excess > 100 * ratioTest.noise(current))) return undefined;
+    // A true slope halves with the step. Noise does not, nor does the third derivative at an inflection.
+    let half = 0;
+    for (const factor of [0.5, -0.5]) {
+      this.#place(factor, first, end);
+      yield* objective.evaluate(trial);
+      half += 2 * factor * (trial.f - current.f);
+    }
+    const isLinear = Math.abs(half - measured) < 0.05 * Math.min(Math.abs(measured), excess);
+    return isLinear ? { measured, claimed } : undefined;
+  }
 }

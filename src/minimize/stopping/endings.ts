@@ -1,53 +1,105 @@
 import { figure } from '../../support/options.js';
-import type { Status } from '../options.js';
+import type { StallReason, Status } from '../options.js';
 
 export interface Ending {
   readonly status: Status;
+  readonly reason?: StallReason;
   readonly message: string;
-  /** The user's own tolerance was met, so no rescaling is called for. */
-  readonly byTolerance?: boolean;
 }
 
-function suspicion(derivative: string): string {
-  return `The gradient may be wrong: test ${derivative} with checkDerivatives.`;
-}
+/** A message lists no more variables than this. */
+const MOST_NAMES = 8;
+
+const converged = (message: string): Ending => ({ status: 'converged', message });
+const stalled = (reason: StallReason, message: string): Ending => ({
+  status: 'stalled',
+  reason,
+  message,
+});
 
 /** Every way that a run can end, in words. */
 export const endings = {
-  smallGradient: (norm: number, tolerance: number): Ending => ({
-    status: 'converged',
-    message: `The gradient norm is ${figure(norm)}, within the tolerance ${figure(tolerance)}.`,
-    byTolerance: true,
-  }),
-  smallStep: (size: number, threshold: number): Ending => ({
-    status: 'converged',
-    message: `The distance to the minimizer, relative to x, is about ${figure(size)}, within the threshold ${figure(threshold)}.`,
-  }),
-  atRoundingFloor: (norm: number, tolerance: number | undefined): Ending => ({
-    status: tolerance === undefined ? 'converged' : 'stalled',
-    message:
-      `The gradient norm is ${figure(norm)}, as small as the precision of f and x allows` +
-      (tolerance === undefined ? '.' : `, but above the tolerance ${figure(tolerance)}.`),
-  }),
-  stalled: (norm: number, radius: number, derivative: string | undefined): Ending => ({
-    status: 'stalled',
-    message:
-      `No step lowers f, down to a radius of ${figure(radius)}, though the gradient norm is ${figure(norm)}. ` +
-      (derivative
-        ? `${suspicion(derivative)} If it is right, f is noisy or not smooth here.`
-        : 'f is noisy or not smooth here.'),
-  }),
-  contradicted: (measured: number, claimed: number, derivative: string): Ending => ({
-    status: 'stalled',
-    message: `Along a test step f changes by ${figure(measured)}, where its gradient gives ${figure(claimed)}. ${suspicion(derivative)}`,
-  }),
+  names(symbol: string, variables: readonly number[]): string {
+    const listed =
+      variables
+        .slice(0, MOST_NAMES)
+        .map((i) => `${symbol}[${i}]`)
+        .join(', ') || symbol;
+    return variables.length > MOST_NAMES
+      ? `${listed} and ${variables.length - MOST_NAMES} more`
+      : listed;
+  },
+
+  smallGradient: (norm: number, tolerance: number): Ending =>
+    converged(`The gradient norm is ${figure(norm)}, within the tolerance ${figure(tolerance)}.`),
+  smallStep: (size: number, threshold: number): Ending =>
+    converged(
+      `The distance to the minimizer, relative to x, is about ${figure(size)}, within the threshold ${figure(threshold)}.`,
+    ),
+  smallDecrease: (share: number, tolerance: number): Ending =>
+    converged(
+      `The decrease still to be had, relative to f, is about ${figure(share)}, within the tolerance ${figure(tolerance)}.`,
+    ),
+  atRoundingFloor: (norm: number): Ending =>
+    converged(`The gradient norm is ${figure(norm)}, as small as the precision of f and x allows.`),
+  withinNoise: (noise: number): Ending =>
+    converged(`x is the minimizer as nearly as the noise in f, about ${figure(noise)}, can show.`),
+  atCorner: (): Ending => converged('f has a corner at x, and rises from it in every direction.'),
+  withCheckCutShort: ({ message }: Ending): Ending =>
+    converged(
+      `${message} The search for negative curvature found none, but ended at its limit on products.`,
+    ),
+
+  plateau: (names: string): Ending =>
+    stalled(
+      'plateau',
+      `f does not respond to ${names} here, though it does elsewhere. Start nearer to where it does, or add bounds.`,
+    ),
+  runaway: (names: string, f: number): Ending =>
+    stalled(
+      'runaway',
+      `f has levelled off at ${figure(f)} with ${names} growing without limit. Add bounds, try another start, or use the simpler model that is the limit.`,
+    ),
+  noise: (noise: number, names: string): Ending =>
+    stalled(
+      'noise',
+      `Noise of about ${figure(noise)} in f hides the minimizer in ${names}. Compute f more precisely, or give exact derivatives or a longer differenceStep.`,
+    ),
+  kink: (names: string): Ending =>
+    stalled(
+      'kink',
+      `f is not smooth in ${names} here, and may still fall along the kink. Smooth it, or make the kink a bound.`,
+    ),
+  contradicted: (
+    { measured, claimed }: { measured: number; claimed: number },
+    names: string,
+    derivative: string,
+  ): Ending =>
+    stalled(
+      'gradient',
+      `Along a test step f changes by ${figure(measured)}, where its gradient gives ${figure(claimed)}. The gradient may be wrong in ${names}: test ${derivative} with checkDerivatives.`,
+    ),
+  illConditioned: (names: string, derivative: string | undefined): Ending =>
+    stalled(
+      'rounding',
+      `f may still fall, but the valley in ${names} is too narrow to follow in double precision. Centre or rescale these variables` +
+        (derivative
+          ? `, and test ${derivative} with checkDerivatives.`
+          : ', or give exact derivatives.'),
+    ),
+  aboveTolerance: (reason: StallReason, what: string, value: number, tolerance: number): Ending =>
+    stalled(
+      reason,
+      `${what} is ${figure(value)}, as small as ${reason === 'rounding' ? 'the precision of f and x' : `the ${reason} in f`} allows, but above the tolerance ${figure(tolerance)}. Raise the tolerance, or leave it out.`,
+    ),
+
   maxIterations: (limit: number, norm: number): Ending => ({
     status: 'max-iterations',
     message: `The run reached maxIterations, ${limit}, with a gradient norm of ${figure(norm)}.`,
   }),
-  stopped: (iteration: number): Ending => ({
-    status: 'stopped',
-    message: `onIteration stopped the run at iteration ${iteration}.`,
+  atSaddle: (ending: Ending): Ending => ({
+    ...ending,
+    message: `${ending.message} The point is a saddle.`,
   }),
   unbounded: (f: number, size: number): Ending => ({
     status: 'unbounded',

@@ -1,4 +1,5 @@
 import type { Task } from '../../support/task.js';
+import { AXES_UP_TO } from '../hessian-evidence.js';
 import type { Model } from '../step/model.js';
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../context.js';
@@ -18,8 +19,12 @@ export interface NegativeCurvature {
 
 /** Looks for negative curvature where the gradient has vanished. */
 export class CurvatureCheck {
+  /** The direction that it finds. */
+  static readonly VECTORS = 1;
   /** Whether the last search ran out of products before it could rule negative curvature out. */
   cutShort = false;
+  /** Whether it met curvature that it could not tell from zero. */
+  isNearSingular = false;
 
   constructor(
     private readonly context: RunContext,
@@ -49,7 +54,11 @@ export class CurvatureCheck {
       certificate.reset(A, model.preconditioner, model.face);
       const verdict = yield* certificate.test(0, accuracy);
       this.cutShort = verdict === 'unknown';
-      if (verdict !== 'fails') return undefined;
+      if (verdict !== 'fails') {
+        this.isNearSingular =
+          space.n <= AXES_UP_TO && certificate.lowestEstimate <= accuracy * A.magnitude;
+        return undefined;
+      }
       A.limit = Infinity;
       const curvature = yield* certificate.lowestDirection(
         (theta) => 10 * Math.abs(theta),

@@ -1,0 +1,147 @@
+import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
+import { ExplicitOperator } from '../linalg/operator.js';
+import type { Point } from '../linalg/point.js';
+import { strideOf } from '../linalg/workspace.js';
+import type { Callback } from '../support/host.js';
+import type { Task } from '../support/task.js';
+import type { Context } from './context.js';
+import { StoredCurvature } from './curvature.js';
+import { secondDifferences } from './differenced-hessian.js';
+import { Differencer, NO_LIMITS } from './differencer.js';
+import { STENCIL_STEP } from './step-search.js';
+
+/** One rotation trusts curvatures down to this share of those that it was sampled with. */
+const RESOLVED = 1e-4;
+
+/** No step is longer than this share of x. */
+const LONGEST = 0.1;
+
+/**
+ * The gradient and Hessian of a small, ill-conditioned f, by differences along the last Hessian's
+ * principal axes. Along the variables' own axes, a narrow valley's walls swamp its floor. Along
+ * these, each direction has a step of its own and the problem is well conditioned.
+ */
+export class PrincipalDifferences extends StoredCurvature {
+  readonly accuracy = 1e-6;
+  /** Bounds on the error of the last gradient. */
+  readonly error: Float64Array;
+  readonly differencer: Differencer;
+  protected readonly matrix: ExplicitOperator;
+  /** The axes as columns, and the inverse. Coordinates along them are all 1 at the point in hand. */
+  #axes!: Matrix;
+  #inverse!: Matrix;
+  readonly #ones: Float64Array;
+  readonly #moved: Float64Array;
+  readonly #base: Float64Array;
+  readonly #slope: Float64Array;
+  #x!: Float64Array;
+
+  /** @param steps The steps that have suited the variables' own axes. */
+  constructor(
+    context: Context,
+    private readonly f: Callback,
+    steps: Float64Array,
+  ) {
+    super(context);
+    const values = context.space.child(1, Differencer.footprint(1) + 2 * strideOf(1), '');
+    this.matrix = new ExplicitOperator(context.space, 'The Hessian');
+    this.error = new Float64Array(steps.length);
+    this.#moved = new Float64Array(steps.length);
+    this.#ones = steps.map(() => 1);
+    this.#base = values.vector();
+    this.#slope = values.vector();
+    this.differencer = new Differencer(values, NO_LIMITS, this.#ones.slice(), (t, out) =>
+      this.#valueInto(t, out),
+    );
+    this.#setAxes(Matrix.diag(Array.from(steps)));
+  }
+
+  /** Takes each column as the next stencil step along a new axis, unless they have become dependent. */
+  #setAxes(steps: Matrix): void {
+    const axes = steps.div(STENCIL_STEP);
+    const sizes = axes.to2DArray().map((row) => Math.max(...row.map(Math.abs)));
+    const balanced = axes.clone().divColumnVector(sizes);
+    const inverted = inverse(balanced, true).divRowVector(sizes);
+    if (this.#axes && !(Matrix.sub(inverted.mmul(axes), Matrix.eye(sizes.length)).norm() < 1e-6)) {
+      return;
+    }
+    [this.#axes, this.#inverse] = [axes, inverted];
+    sizes.forEach((_, k) => this.differencer.forget(k, 1));
+  }
+
+  *#value(t: Float64Array): Task<number> {
+    const moved = this.#moved;
+    moved.set(this.#x);
+    t.forEach((entry, k) => {
+      for (let i = 0; entry !== 1 && i < moved.length; i++) {
+        moved[i] += (entry - 1) * this.#axes.get(i, k);
+      }
+    });
+    return moved.every(Number.isFinite) ? yield* this.f.number(moved) : NaN;
+  }
+
+  *#valueInto(t: Float64Array, out: Float64Array): Task {
+    out[0] = yield* this.#value(t);
+  }
+
+  *compute({ x, f, gradient }: Point): Task {
+    const { differencer, error } = this;
+    this.#x = x;
+    this.#base[0] = f;
+    gradient.fill(0);
+    error.fill(0);
+    for (let k = 0; k < x.length; k++) {
+      yield* differencer.accurate(this.#ones, this.#base, k, Math.abs(f), this.#slope);
+      for (let i = 0; i < x.length; i++) {
+        gradient[i] += this.#slope[0] * this.#inverse.get(k, i);
+        error[i] += differencer.error * Math.abs(this.#inverse.get(k, i));
+      }
+    }
+  }
+
+  *centerAt({ x, f }: Point): Task {
+    const n = x.length;
+    const stencilSteps = this.differencer.steps.slice();
+    const steps = stencilSteps.map((step) => (this.differencer.noise > 0 ? step / 2 : step / 4));
+    this.#x = x;
+    const rows = yield* secondDifferences((t) => this.#value(t), this.#ones, f, steps);
+    // Along a curved valley's floor, a straight step climbs the wall as its fourth power.
+    for (let k = 0; k < n && this.differencer.noise === 0; k++) {
+      const along = (t: Float64Array): Task<number> =>
+        this.#value(this.#ones.map((_, j) => (j === k ? t[0] : 1)));
+      const [[doubled]] = yield* secondDifferences(
+        along,
+        Float64Array.of(1),
+        f,
+        Float64Array.of(2 * steps[k]),
+      );
+      if (doubled !== 0) rows[k][k] += (rows[k][k] - doubled) / 3;
+    }
+    const hessian = this.#inverse.transpose().mmul(new Matrix(rows)).mmul(this.#inverse);
+    this.matrix.load(Matrix.add(hessian, hessian.transpose()).div(2));
+
+    const bends = rows.map((row, k) => Math.sqrt(Math.abs(row[k])) * stencilSteps[k]);
+    const unit = Math.min(...bends);
+    if (!(unit > 0)) return;
+    const weights = bends.map((bend, k) => stencilSteps[k] / bend);
+    const normalized = new Matrix(rows).mulRowVector(weights).mulColumnVector(weights);
+    const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(normalized, {
+      assumeSymmetric: true,
+    });
+    const next = this.#axes.clone().mulRowVector(weights).mmul(eigenvectorMatrix);
+    const typical = Math.exp(bends.reduce((sum, bend) => sum + Math.log(bend), 0) / n);
+    const { start } = this.context;
+    realEigenvalues.forEach((value, k) => {
+      const reach = Math.max(
+        ...next
+          .getColumn(k)
+          .map((entry, i) => Math.abs(entry) / (Math.abs(x[i]) + Math.abs(start[i]) || 1)),
+      );
+      next.mulColumn(
+        k,
+        Math.min(typical / Math.sqrt(Math.max(Math.abs(value), RESOLVED)), LONGEST / reach),
+      );
+    });
+    if (next.to1DArray().every(Number.isFinite)) this.#setAxes(next);
+  }
+}

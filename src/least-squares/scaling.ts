@@ -1,0 +1,61 @@
+import type { Point } from '../linalg/point.js';
+import type { Workspace } from '../linalg/workspace.js';
+
+/** A scale that is off by more than this makes a long step look short. */
+const STALE = 100;
+
+/** How much further a parameter may go when each trial point solves for it anyway. */
+const UNRESTRAINED = 1e6;
+
+/** Scales each parameter by the largest norm that its column has had (Moré, 1978). */
+export class ColumnScaling {
+  static readonly VECTORS = 3;
+  readonly scale: Float64Array;
+  /** The parameters that the trust region is to leave free. */
+  unrestrained: readonly number[] = [];
+  readonly #largestNorms: Float64Array;
+  /** The most that each scale may be, after its parameter has made a step fail. */
+  readonly #ceilings: Float64Array;
+
+  constructor(space: Workspace) {
+    this.scale = space.vector();
+    this.#largestNorms = space.vector().fill(0);
+    this.#ceilings = space.vector().fill(Infinity);
+  }
+
+  update({ x, f }: Point, norms: Float64Array): void {
+    const { scale } = this;
+    const size = Math.sqrt(2 * f) || 1;
+    for (const j of this.unrestrained) this.#largestNorms[j] = 0;
+    for (let j = 0; j < norms.length; j++) {
+      const largest = (this.#largestNorms[j] = Math.max(this.#largestNorms[j], norms[j]));
+      scale[j] = largest > 1e-300 ? 1 / largest : (Math.abs(x[j]) || 1) / size;
+      scale[j] = Math.min(scale[j], this.#ceilings[j]);
+      this.#ceilings[j] *= 2;
+    }
+    for (const j of this.unrestrained) scale[j] *= UNRESTRAINED;
+  }
+
+  restrain(j: number, scale: number): void {
+    this.#ceilings[j] = scale;
+  }
+
+  /** The length of x in the units of the residuals. */
+  lengthOf(x: Float64Array): number {
+    const lengthOf = (j: number): number =>
+      this.unrestrained.includes(j) ? 0 : x[j] * this.#largestNorms[j];
+    return x.reduce((sum, _, j) => Math.hypot(sum, lengthOf(j)), 0);
+  }
+
+  forget(): void {
+    this.#ceilings.fill(Infinity);
+    this.#largestNorms.fill(0);
+  }
+
+  /** Forgets the earlier norms if any is far above the present one, and says whether it did. */
+  forgetIfStale(norms: Float64Array): boolean {
+    const isStale = norms.some((norm, j) => norm > 0 && this.#largestNorms[j] > STALE * norm);
+    if (isStale) this.forget();
+    return isStale;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Point } from '../../linalg/point.js';
+import type { Workspace } from '../../linalg/workspace.js';
+
+/** f has levelled off while it stays within this share of its value. */
+const LEVEL = 1e-4;
+
+/** An f that tends to zero is never level beside itself. It is in its tail once it gains this share of its fall. */
+const TAIL = 1e-30;
+
+/** A step of this relative size is travel, not convergence. */
+const LONG_STEP = 1e-3;
+
+/** Newton's steps shrink fast. More long ones than this, with f level, are no approach to a minimizer. */
+const STEPS_TO_TELL = 3;
+
+/** After this many that gain nothing material, going on is not worth it. */
+const SPENT_STEPS = 8;
+
+/** A run that has gone this many times further out than its start has found no minimum. */
+const FAR_OUT = 1e50;
+
+/** A variable that has grown to this size is about to leave the range of doubles. */
+const NEAR_OVERFLOW = 1e240;
+
+/** At this size x has no digits left for the features that its start had, so progress ends early. */
+const BEYOND_PRECISION = 1e14;
+
+/** A distant minimum is reached in a short run. Only a long one that far out counts as slowed. */
+const SHORT_RUN = 20;
+const LONG_RUN = 200;
+
+/** Follows x outwards. History can deny that a point is a minimizer, though it never shows that it is one. */
+export class Drift {
+  /** x and f when f levelled off, and the gains and long steps since. */
+  #anchor: Float64Array | undefined;
+  #anchorValue = NaN;
+  #gainSinceAnchor = 0;
+  #longSteps = 0;
+  /** Long steps in a row that gained nothing material. */
+  #spentSteps = 0;
+  #isInTail = false;
+  #gains = 0;
+  /** x's largest entry. */
+  #largest = 0;
+
+  constructor(
+    private readonly space: Workspace,
+    private readonly start: Float64Array,
+    private readonly firstValue: number,
+  ) {}
+
+  /** How far f has fallen since the start, also where a constant in it hides that. */
+  fall(f: number): number {
+    return Math.max(this.firstValue - f, this.#gains);
+  }
+
+  /** Call after each move, with its relative size. */
+  record({ x, f }: Point, size: number, gain: number, isSpent: boolean): void {
+    const largest = this.space.maxAbs(x);
+    const isLong = size >= LONG_STEP;
+    this.#gains += gain;
+    this.#gainSinceAnchor += gain;
+    this.#isInTail = gain <= TAIL * this.fall(f) && largest > (1 + LONG_STEP) * this.#largest;
+    this.#largest = largest;
+    this.#spentSteps = isLong && (isSpent || this.#isInTail) ? this.#spentSteps + 1 : 0;
+    const lately = Math.max(this.#gainSinceAnchor, this.#longSteps > 0 ? this.#anchorValue - f : 0);
+    if (lately > LEVEL * Math.min(Math.abs(f), this.fall(f))) {
+      this.#gainSinceAnchor = this.#longSteps = 0;
+    } else if (isLong && this.#longSteps++ === 0) {
+      this.#anchorValue = f;
+      if (this.#anchor) this.#anchor.set(x);
+      else this.#anchor = x.slice();
+    }
+  }
+
+  /** The variables that are about to overflow, or that have gone on growing since f levelled off if any has doubled. */
+  runaways({ x, f }: Point): number[] {
+    const { start } = this;
+    const beyond = (limit: (i: number) => number): number[] =>
+      [...x.keys()].filter((i) => Math.abs(x[i]) > limit(i));
+    if (this.#largest > NEAR_OVERFLOW) {
+      return beyond((i) => Math.max(NEAR_OVERFLOW, FAR_OUT * Math.abs(start[i])));
+    }
+    if (this.#longSteps <= STEPS_TO_TELL || this.#anchorValue - f > LEVEL * Math.abs(f)) return [];
+    const before = (i: number): number => Math.max(Math.abs(this.#anchor![i]), Math.abs(start[i]));
+    return x.some((entry, i) => Math.abs(entry) > 2 * before(i))
+      ? beyond((i) => 1.1 * before(i))
+      : [];
+  }
+
+  isCreeping(point: Point): boolean {
+    const isSpent = this.#spentSteps > 0 && this.#spentSteps % SPENT_STEPS === 0;
+    if (isSpent && this.#isInTail) return true;
+    return (isSpent || this.#largest > NEAR_OVERFLOW) && this.runaways(point).length > 0;
+  }
+
+  /** @param hasStopped Whether the run can go no further. */
+  isUnbounded({ f }: Point, iterations: number, hasStopped: boolean): boolean {
+    if (iterations <= SHORT_RUN || !(f < -this.fall(f) / 2) || this.#largest < BEYOND_PRECISION) {
+      return false;
+    }
+    const growth = this.#largest / Math.max(1, this.space.maxAbs(this.start));
+    return growth > (hasStopped || iterations > LONG_RUN ? BEYOND_PRECISION : FAR_OUT);
+  }
+}

@@ -1,0 +1,100 @@
+import type { Task } from '../../support/task.js';
+import type { RunState } from '../state.js';
+
+/** Rounds of a search for the lowest point between two others. */
+const MAX_SECTIONS = 60;
+
+/** f along lines through one point, which starts at the iterate and moves only downhill. */
+export class Line {
+  /** The point that lines pass through, and f there. */
+  readonly origin: Float64Array;
+  value: number;
+  direction!: Float64Array;
+  /** Whether each probe first solves for the variables that it can, and so follows a valley. */
+  followsValley = false;
+  readonly #lowest: Float64Array;
+  #lowestValue: number;
+
+  constructor(private readonly state: RunState) {
+    this.origin = state.current.x.slice();
+    this.#lowest = this.origin.slice();
+    this.value = this.#lowestValue = state.current.f;
+  }
+
+  /** The shortest distance that moves the origin. From zero, any does. */
+  get resolution(): number {
+    const isAtZero = this.direction.every((entry, i) => entry === 0 || this.origin[i] === 0);
+    return isAtZero ? 1e-300 : 2 * Number.EPSILON;
+  }
+
+  /** Whether the bounds leave the line no room beyond t, on t's side. */
+  endsAt(t: number, sign: number): boolean {
+    const { box } = this.state.context;
+    if (!box) return false;
+    return this.direction.every((entry, i) => {
+      const x = this.origin[i] + sign * t * entry;
+      return entry === 0 || (sign * entry > 0 ? x >= box.upper[i] : x <= box.lower[i]);
+    });
+  }
+
+  /** f(origin + t·direction) − f(origin), within the bounds. Infinity outside f's domain. */
+  change(t: number): Task<number> {
+    const { origin, direction } = this;
+    const { x } = this.state.spare;
+    for (let i = 0; i < origin.length; i++) x[i] = origin[i] + t * direction[i];
+    return this.#changeAtProbe();
+  }
+
+  /** The same for the origin with one variable replaced. */
+  changeWith(i: number, value: number): Task<number> {
+    const { x } = this.state.spare;
+    x.set(this.origin);
+    x[i] = value;
+    return this.#changeAtProbe();
+  }
+
+  *#changeAtProbe(): Task<number> {
+    const { spare: probe, context } = this.state;
+    context.box?.project(probe.x);
+    if (!Number.isFinite(yield* this.state.probe(probe, this.followsValley))) return Infinity;
+    if (probe.f < this.#lowestValue) {
+      this.#lowest.set(probe.x);
+      this.#lowestValue = probe.f;
+    }
+    return probe.f - this.value;
+  }
+
+  /**
+   * Moves the origin to near the lowest point on one side, by doubling and then by sections.
+   * @param at A distance at which f is `change` lower, between two at which it is not.
+   * @returns Whether f rose again beyond that point.
+   */
+  *descend(sign: number, near: number, at: number, far: number, change: number): Task<boolean> {
+    let [nearChange, farChange] = [0, Infinity];
+    for (let round = 0; round < MAX_SECTIONS; round++) {
+      const goesOut = far - at > at - near;
+      // From zero, f may first change hundreds of orders of magnitude short of its features.
+      const stride = at < 1e-12 ? Math.sqrt(1e-12 * at) : 0;
+      const t =
+        far === Infinity
+          ? at + Math.max(2 * (at - near), stride)
+          : (at + (goesOut ? far : near)) / 2;
+      const next = yield* this.change(sign * t);
+      if (next < change || (next === change && far === Infinity)) {
+        if (goesOut) [near, nearChange] = [at, change];
+        else [far, farChange] = [at, change];
+        [at, change] = [t, next];
+      } else if (goesOut) [far, farChange] = [t, next];
+      else [near, nearChange] = [t, next];
+      const isLevel = far < Infinity && Math.max(nearChange, farChange) < 0.9 * change;
+      if (isLevel || far - near < 4 * Number.EPSILON * at) break;
+    }
+    this.moveToLowest();
+    return farChange < Infinity;
+  }
+
+  moveToLowest(): void {
+    this.origin.set(this.#lowest);
+    this.value = this.#lowestValue;
+  }
+}

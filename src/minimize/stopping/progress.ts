@@ -1,0 +1,118 @@
+import type { Need } from '../objective.js';
+import type { RunState } from '../state.js';
+import { VISIBLE } from '../step/ratio.js';
+import { NEGLIGIBLE, type Step } from '../step/step.js';
+import type { Trial } from '../step/trial.js';
+import { Contraction } from './contraction.js';
+import { Drift } from './drift.js';
+import type { Claim } from './evidence.js';
+import { Stagnation, STUCK } from './stagnation.js';
+import { COARSE_TOLERANCE, IMMATERIAL } from './tolerances.js';
+
+/** A gradient this small is about to underflow, as it does where f levels off towards infinity. */
+const VANISHED = 1e-280;
+
+/** A reason to look at the run. */
+export type Signal =
+  | Claim
+  | { readonly kind: 'budget' }
+  | { readonly kind: 'unbounded' }
+  | { readonly kind: 'help'; readonly need: Need };
+
+/** Watches the iterations, and says when the run is worth examining. It changes nothing. */
+export class Progress {
+  readonly maxIterations: number;
+  readonly drift: Drift;
+  /** Whether the last step was very short, and still left f's domain. */
+  isAtEdge = false;
+  /** The ratio of the last step that values of f could judge. */
+  ratioOfValues = NaN;
+  /** Absent if only the user's `gradientTolerance` can end the run as converged. */
+  readonly #contraction: Contraction | undefined;
+  readonly #stagnation: Stagnation;
+  #hasStarted = false;
+  #postponements = 0;
+  #quietUntil = 0;
+
+  constructor(private readonly state: Readonly<RunState>) {
+    const { options, space, start } = state.context;
+    const { gradientTolerance, xTolerance, fTolerance } = options;
+    const waitsForGradient =
+      gradientTolerance !== undefined && (xTolerance ?? fTolerance) === undefined;
+    this.maxIterations = options.maxIterations ?? Math.max(5000, 20 * space.n);
+    this.drift = new Drift(space, start, state.current.f);
+    this.#contraction = waitsForGradient ? undefined : new Contraction(state);
+    this.#stagnation = new Stagnation(state, waitsForGradient);
+  }
+
+  /** A change in f that is not worth having. A constant in f has no part in it. */
+  get immaterial(): number {
+    const { current, context } = this.state;
+    const size = Math.abs(current.f);
+    const own = IMMATERIAL * Math.min(size, this.drift.fall(current.f));
+    return Math.max(own, (context.options.fTolerance ?? 0) * size);
+  }
+
+  /** Call when the derivatives, the scale or the point have changed other than by a step. */
+  restart(): void {
+    this.#contraction?.restart();
+    this.#stagnation.restart();
+  }
+
+  /** Keeps a claim that was refused from being raised again at once, and for longer each time. */
+  postpone(): void {
+    this.#quietUntil = this.state.iterations + 1 + (this.#postponements++ >> 1);
+  }
+
+  get #mayClaim(): boolean {
+    return this.state.iterations >= this.#quietUntil;
+  }
+
+  /** @param hasStopped Whether the run can go no further. */
+  isUnbounded(hasStopped: boolean): boolean {
+    const { objective, current, iterations } = this.state;
+    return (
+      objective.lowerBound === -Infinity && this.drift.isUnbounded(current, iterations, hasStopped)
+    );
+  }
+
+  atPoint(): Signal | undefined {
+    const { gradientNorm, iterations, context } = this.state;
+    const { gradientTolerance: tolerance = VANISHED } = context.options;
+    if (gradientNorm <= tolerance && this.#mayClaim) return { kind: 'gradient', tolerance };
+    if (iterations >= this.maxIterations) return { kind: 'budget' };
+    if (this.#hasStarted) return undefined;
+    this.#hasStarted = true;
+    return { kind: 'help', need: 'start' };
+  }
+
+  atStep(step: Step): Signal | undefined {
+    const { radius, ratioTest, current } = this.state;
+    const { size, decrease, interior } = step;
+    const isLost =
+      radius.rejections > 0 &&
+      size <= NEGLIGIBLE &&
+      (this.isAtEdge || radius.rejections > 5 || decrease <= VISIBLE * ratioTest.noise(current));
+    if (isLost || !(size > 0 && decrease > 0)) return STUCK;
+    return interior && this.#mayClaim ? this.#contraction?.claimFor(step) : undefined;
+  }
+
+  afterTrial(step: Step, trial: Trial): Signal | undefined {
+    const { state, drift, immaterial } = this;
+    const { accepted, ratio, byGradients } = trial;
+    const gain = accepted ? ratio * step.decrease : 0;
+    this.isAtEdge = ratio === -Infinity && step.size <= COARSE_TOLERANCE;
+    if (!byGradients) this.ratioOfValues = ratio;
+    if (state.trial.f === -Infinity) return { kind: 'unbounded' };
+    if (accepted) {
+      this.#contraction?.record(step, ratio);
+      drift.record(state.current, step.size, gain, gain <= immaterial);
+      if (this.isUnbounded(false)) return { kind: 'unbounded' };
+      if (this.#mayClaim && drift.isCreeping(state.current)) {
+        return { kind: 'creep', tolerance: 0 };
+      }
+    }
+    const trouble = this.#stagnation.record(step, trial, gain, immaterial);
+    return typeof trouble === 'string' ? { kind: 'help', need: trouble } : trouble;
+  }
+}

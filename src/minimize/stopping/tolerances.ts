@@ -1,0 +1,11 @@
+/** The relative error in x at which a run has converged, unless `xTolerance` is given. */
+export const X_TOLERANCE = 1e-11;
+
+/** The same while f still shows a gain, as it does if its minimum is zero. */
+export const LAST_DIGITS = 1e-13;
+
+/** The same where steps no longer gain digits fast: at a singular minimizer, or in rounding. */
+export const COARSE_TOLERANCE = 1e-7;
+
+/** A decrease below this share of f is not worth having, unless `fTolerance` allows more. */
+export const IMMATERIAL = 1e-10;
