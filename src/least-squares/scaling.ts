@@ -9,18 +9,17 @@ const UNRESTRAINED = 1e6;
 
 /** Scales each parameter by the largest norm that its column has had (Moré, 1978). */
 export class ColumnScaling {
-  static readonly VECTORS = 3;
+  static readonly VECTORS = 2;
   readonly scale: Float64Array;
   /** The parameters that the trust region is to leave free. */
   unrestrained: readonly number[] = [];
   readonly #largestNorms: Float64Array;
   /** The most that each scale may be, after its parameter has made a step fail. */
-  readonly #ceilings: Float64Array;
+  #ceilings: Float64Array | undefined;
 
   constructor(space: Workspace) {
     this.scale = space.vector();
     this.#largestNorms = space.vector().fill(0);
-    this.#ceilings = space.vector().fill(Infinity);
   }
 
   update({ x, f }: Point, norms: Float64Array): void {
@@ -30,6 +29,7 @@ export class ColumnScaling {
     for (let j = 0; j < norms.length; j++) {
       const largest = (this.#largestNorms[j] = Math.max(this.#largestNorms[j], norms[j]));
       scale[j] = largest > 1e-300 ? 1 / largest : (Math.abs(x[j]) || 1) / size;
+      if (!this.#ceilings) continue;
       scale[j] = Math.min(scale[j], this.#ceilings[j]);
       this.#ceilings[j] *= 2;
     }
@@ -37,7 +37,7 @@ export class ColumnScaling {
   }
 
   restrain(j: number, scale: number): void {
-    this.#ceilings[j] = scale;
+    (this.#ceilings ??= this.scale.map(() => Infinity))[j] = scale;
   }
 
   /** The length of x in the units of the residuals. */
@@ -48,7 +48,7 @@ export class ColumnScaling {
   }
 
   forget(): void {
-    this.#ceilings.fill(Infinity);
+    this.#ceilings = undefined;
     this.#largestNorms.fill(0);
   }
 

@@ -55,7 +55,7 @@ export class VariableProjection {
       if (error instanceof Interruption) throw error;
       return false;
     }
-    return this.#space.isFinite(out);
+    return out.every(Number.isFinite);
   }
 
   /** A value within the bounds, a step from `from` or as near to that as there is room for. */

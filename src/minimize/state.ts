@@ -1,5 +1,5 @@
 import type { Point } from '../linalg/point.js';
-import { Interruption, type Task } from '../support/task.js';
+import { DONE, Interruption, type Task } from '../support/task.js';
 import type { RunContext } from './context.js';
 import type { Need, Objective } from './objective.js';
 import { Reporter } from './report.js';
@@ -86,14 +86,29 @@ export class RunState {
   }
 
   /** Brings the model to the current point, unless it is there. */
-  *updateModel(): Task {
-    if (this.#modelIsCurrent) return;
+  updateModel(): Task {
+    if (this.#modelIsCurrent) return DONE;
+    const pending = this.model.centerAt(this.current);
+    return pending === DONE ? this.#poseModel() : this.#poseAfter(pending);
+  }
+
+  *#poseAfter(pending: Task): Task {
+    yield* pending;
+    this.#poseModel();
+  }
+
+  #poseModel(): Task {
     const { model, current } = this;
-    yield* model.centerAt(current);
     this.stepper.begin(current);
-    this.sizes.moveTo(current.x, this.objective.sensitivities ?? this.sensitivities);
+    // At the origin, sensitivities leave no size to measure a step against.
+    const known =
+      this.sensitivities && this.context.space.maxAbs(current.x) > 0
+        ? this.sensitivities
+        : undefined;
+    this.sizes.moveTo(current.x, this.objective.sensitivities ?? known);
     this.forcing.update(model.gradientNorm);
     this.#modelIsCurrent = true;
+    return DONE;
   }
 
   /** Starts over from the current point, after the derivatives or the scale have changed. */

@@ -134,6 +134,17 @@ export class Certificate {
     return (multiplier + this.lowestEstimate) * goal.radius <= 1e4 * threshold;
   }
 
+  /** Whether `lowestEstimate` is at most this, at the cost of one factorization of T. */
+  hasFoundBelow(level: number): boolean {
+    if (this.#last) return this.#last.lowest <= level;
+    const { lanczos } = this;
+    return (
+      this.#generation === lanczos.generation &&
+      lanczos.size > 0 &&
+      !lanczos.T.solveShifted([], -level)
+    );
+  }
+
   /** An upper bound on A's lowest eigenvalue, from the work so far. */
   get lowestEstimate(): number {
     if (this.#last) return this.#last.lowest;

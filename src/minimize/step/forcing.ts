@@ -1,6 +1,10 @@
 const LOOSEST = 0.25;
 const TIGHTEST = 1e-8;
 
+/** A step that is expected to be this short, relative to x, has few digits of x left to gain. */
+const LAST_STEP = 1e-10;
+const LAST_FRACTION = 1e-4;
+
 /**
  * How exactly to solve each subproblem: more so as the gradient falls, lately (Eisenstat and
  * Walker, 1996) and since the start. It uses ratios of gradients alone, so f's units drop out.
@@ -10,6 +14,9 @@ export class Forcing {
   #previous = NaN;
   /** The residual to reach, relative to the gradient. */
   fraction = LOOSEST;
+
+  /** The relative size of the step that led to the current point. */
+  lastStepSize = Infinity;
 
   restart(): void {
     this.#first = this.#previous = NaN;
@@ -21,7 +28,10 @@ export class Forcing {
     const lately = gradientNorm / this.#previous;
     const overall = gradientNorm / this.#first;
     const wanted = Math.min(LOOSEST, 0.9 * lately * Math.sqrt(lately), Math.sqrt(overall));
-    this.fraction = wanted > TIGHTEST ? wanted : TIGHTEST;
+    this.fraction = Math.max(
+      wanted || 0,
+      this.lastStepSize * lately < LAST_STEP ? LAST_FRACTION : TIGHTEST,
+    );
     this.#previous = gradientNorm;
   }
 }

@@ -1,6 +1,6 @@
 import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
-import { NEGLIGIBLE, type Step } from './step.js';
+import { NEGLIGIBLE, type Proposal, type Step } from './step.js';
 
 /** With this few variables, a deciding step is solved to the end. */
 const FEW_VARIABLES = 20;
@@ -9,7 +9,7 @@ const FEW_VARIABLES = 20;
 const CHEAP_RESIDUAL = 1e-4;
 
 /** An ordinary step, solved only as exactly as the run's progress calls for. */
-function* propose(state: RunState): Task<Step> {
+function propose(state: RunState): Task<Proposal> {
   const { model, objective, gradientNorm } = state;
   const { options, space } = state.context;
   const fraction = objective.cheapProducts
@@ -19,7 +19,7 @@ function* propose(state: RunState): Task<Step> {
   const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
   const residual = Math.max(fraction, sufficient) * model.gradientNorm;
   const goal = { radius: state.radius.value, residual, rounding: 0 };
-  return state.measure(yield* state.stepper.propose(goal, 200 + 5 * space.n));
+  return state.stepper.propose(goal, 200 + 5 * space.n);
 }
 
 /** The step for one iteration, within a radius that it chooses or corrects if need be. */
@@ -27,12 +27,12 @@ export function* nextStep(state: RunState): Task<Step> {
   const { radius } = state;
   yield* state.updateModel();
   if (Number.isNaN(radius.value)) yield* chooseRadius(state);
-  let step = yield* propose(state);
-  if (!step.interior && radius.retreat()) step = yield* propose(state);
+  let step = state.measure(yield* propose(state));
+  if (!step.interior && radius.retreat()) step = state.measure(yield* propose(state));
   // A radius that no step has tested may be too small to move x at all.
   while (step.size <= NEGLIGIBLE && !step.interior && radius.rejections === 0 && !radius.isCapped) {
     radius.set(radius.value * 1e4);
-    step = yield* propose(state);
+    step = state.measure(yield* propose(state));
   }
   return step;
 }

@@ -57,6 +57,7 @@ export function* tryStep(state: RunState, step: Step): Task<Trial> {
     state.restart(true);
     state.radius.set(state.radius.value);
   }
+  if (accepted) state.forcing.lastStepSize = step.size;
   state.iterations++;
   return { accepted, ratio, byGradients, isTiny, radius: state.radius.value, length, gradientNorm };
 }

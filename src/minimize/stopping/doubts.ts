@@ -126,7 +126,7 @@ export function* surveyDoubts(
     survey.profiles.some(({ shape }) => shape === 'parabola' || shape === 'kink');
   let isComplete = false;
   if (!isOver() && (isGeneral || isBlind)) {
-    if (newton) yield* survey.along(newton.move, 2 * newton.decrease, claim.kind === 'creep');
+    if (newton?.move) yield* survey.along(newton.move, 2 * newton.decrease, claim.kind === 'creep');
     const scanned = new Set(isBlind ? [] : silent);
     const rest = [...current.x.keys()].filter((i) => model.isFree(i) && !scanned.has(i));
     if (rest.length <= MOST_LINES) isComplete = yield* survey.everywhere(rest);

@@ -21,7 +21,8 @@ export interface NewtonStep {
   readonly isShort: boolean;
   /** Whether every entry of the gradient is within its own error. */
   readonly isGradientNoise: boolean;
-  readonly move: Float64Array;
+  /** The step itself, unless it is short. */
+  readonly move: Float64Array | undefined;
 }
 
 /** The error in f: all of it, and the part that rounding explains. */

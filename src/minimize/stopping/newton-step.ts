@@ -8,8 +8,9 @@ import { COARSE_TOLERANCE, X_TOLERANCE } from './tolerances.js';
 
 const EPS = Number.EPSILON;
 
-/** The residual of a Newton step that decides, relative to the gradient, unless the tolerance is loose. */
-const RESIDUAL = 1e-9;
+/** The residual of a Newton step that decides, relative to a gradient that has vanished and to one that will not. */
+const RESIDUAL = 1e-4;
+const RESIDUAL_IF_STALLED = 1e-8;
 
 /** Solves for the Newton step at the iterate, and measures it variable by variable. */
 export function* examineNewtonStep(
@@ -20,9 +21,10 @@ export function* examineNewtonStep(
   const { sizes, current, objective, ratioTest } = state;
   const radius = Math.max(state.radius.value || 0, state.typicalLength);
   // A rough solve can miss a flat direction, and make the step look shorter than it is.
-  const residual = kind === 'step' ? Math.max(RESIDUAL, Math.min(100 * tolerance, 0.01)) : RESIDUAL;
+  const residual =
+    kind === 'step' ? Math.min(Math.max(RESIDUAL, 100 * tolerance), 0.01) : RESIDUAL_IF_STALLED;
   const { decrease, interior } = yield* proposeExactly(state, radius, residual);
-  const move = state.move.slice();
+  const { move } = state;
   const share = tolerance === COARSE_TOLERANCE ? 1 : undefined;
   const sizeByUnits = sizes.measure(move, share);
   sizes.moveTo(current.x, sensitivities);
@@ -52,7 +54,7 @@ export function* examineNewtonStep(
     slope: Math.min(slope, decrease),
     isShort: isShort && interior,
     isGradientNoise,
-    move,
+    move: isShort && interior ? undefined : move.slice(),
   };
 }
 

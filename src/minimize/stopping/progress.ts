@@ -30,7 +30,7 @@ export class Progress {
   /** Absent if only the user's `gradientTolerance` can end the run as converged. */
   readonly #contraction: Contraction | undefined;
   readonly #stagnation: Stagnation;
-  #hasStarted = false;
+  #isStartChecked: boolean;
   #postponements = 0;
   #quietUntil = 0;
 
@@ -42,6 +42,8 @@ export class Progress {
     this.maxIterations = options.maxIterations ?? Math.max(5000, 20 * space.n);
     this.drift = new Drift(space, start, state.current.f);
     this.#contraction = waitsForGradient ? undefined : new Contraction(state);
+    // Only a fit can tell that its start is far off.
+    this.#isStartChecked = state.objective.lowerBound === -Infinity;
     this.#stagnation = new Stagnation(state, waitsForGradient);
   }
 
@@ -81,8 +83,8 @@ export class Progress {
     const { gradientTolerance: tolerance = VANISHED } = context.options;
     if (gradientNorm <= tolerance && this.#mayClaim) return { kind: 'gradient', tolerance };
     if (iterations >= this.maxIterations) return { kind: 'budget' };
-    if (this.#hasStarted) return undefined;
-    this.#hasStarted = true;
+    if (this.#isStartChecked) return undefined;
+    this.#isStartChecked = true;
     return { kind: 'help', need: 'start' };
   }
 

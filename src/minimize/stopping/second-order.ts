@@ -56,7 +56,7 @@ export class CurvatureCheck {
       this.cutShort = verdict === 'unknown';
       if (verdict !== 'fails') {
         this.isNearSingular =
-          space.n <= AXES_UP_TO && certificate.lowestEstimate <= accuracy * A.magnitude;
+          space.n <= AXES_UP_TO && certificate.hasFoundBelow(accuracy * A.magnitude);
         return undefined;
       }
       A.limit = Infinity;
