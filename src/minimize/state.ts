@@ -100,15 +100,21 @@ export class RunState {
   #poseModel(): Task {
     const { model, current } = this;
     this.stepper.begin(current);
+    this.resetSizes();
+    this.forcing.update(model.gradientNorm);
+    this.#modelIsCurrent = true;
+    return DONE;
+  }
+
+  /** Sets the sizes that steps are measured against. An examination changes them. */
+  resetSizes(): void {
+    const { current } = this;
     // At the origin, sensitivities leave no size to measure a step against.
     const known =
       this.sensitivities && this.context.space.maxAbs(current.x) > 0
         ? this.sensitivities
         : undefined;
     this.sizes.moveTo(current.x, this.objective.sensitivities ?? known);
-    this.forcing.update(model.gradientNorm);
-    this.#modelIsCurrent = true;
-    return DONE;
   }
 
   /** Starts over from the current point, after the derivatives or the scale have changed. */

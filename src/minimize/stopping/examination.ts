@@ -46,9 +46,10 @@ export class Examination {
       case 'help':
         yield* this.#help(signal.need);
         return GO_ON;
-      default:
-        return yield* this.#examine(signal);
     }
+    const ending = yield* this.#examine(signal);
+    if (!ending) this.state.resetSizes();
+    return ending;
   }
 
   get #hasIterationsLeft(): boolean {
