@@ -1,10 +1,15 @@
 // Compiles the AssemblyScript kernels and embeds them as base64, so that the package has no asset.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
 const folder = new URL('../src/linalg/', import.meta.url);
-const source = readFileSync(new URL('assembly/kernels.ts', folder), 'utf8');
-const { error, stderr, binary } = await asc.compileString(source, {
+const assembly = new URL('assembly/', folder);
+const sources = Object.fromEntries(
+  readdirSync(assembly)
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => [name, readFileSync(new URL(name, assembly), 'utf8')]),
+);
+const { error, stderr, binary } = await asc.compileString(sources, {
   optimizeLevel: 3,
   shrinkLevel: 0,
   enable: ['simd'],
@@ -16,6 +21,6 @@ if (error) throw new Error(`The kernels did not compile:\n${stderr}`);
 
 writeFileSync(
   new URL('kernels-binary.ts', folder),
-  `// Generated from assembly/kernels.ts by "npm run build:kernels".\n` +
+  `// Generated from assembly/ by "npm run build:kernels".\n` +
     `export const KERNELS_BASE64: string =\n  '${Buffer.from(binary).toString('base64')}';\n`,
 );

@@ -14,7 +14,8 @@ export type { DerivativeFinding } from './derivatives/inspector.js';
 export type { CurveFitOptions, CurveFitResult } from './fit/curve-fit.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
-export type { CompressedRows, MatrixInput } from './linalg/matrix.js';
+export type { CompressedRows, MatrixInput, SparsityPattern } from './linalg/matrix.js';
+export type { Triplets } from './linalg/triplets.js';
 export type { Bounds } from './linalg/box.js';
 export type {
   Differentiable,

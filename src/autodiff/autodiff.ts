@@ -1,6 +1,8 @@
+import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
 import { describe } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
 import { Recorder, type Recording } from './recorder.js';
+import { hessianPattern } from './sparsity.js';
 import { FIRST_INPUT } from './tape.js';
 import { Traced } from './traced.js';
 import { element, recording, Scalar } from './value.js';
@@ -54,7 +56,7 @@ function adjointsOf(state: Recording<Scalar>): number {
  */
 export function autodiff(closure: (x: Traced) => Traced | number): Differentiated {
   const recorder = new Recorder(closure, readScalar);
-  return {
+  const differentiated: Differentiated = {
     f: (x) => recorder.record(x).result.number,
     grad(x, out) {
       const state = recorder.forDerivative(x);
@@ -71,4 +73,10 @@ export function autodiff(closure: (x: Traced) => Traced | number): Differentiate
       return recorder.deliver(work + FIRST_INPUT, n, out);
     },
   };
+  function pattern(x: Float64Array): Pattern | undefined {
+    const { tape, n } = recorder.forProduct(x);
+    return hessianPattern(tape, n);
+  }
+  Object.defineProperty(differentiated.hvp, TRACED_PATTERN, { value: pattern });
+  return differentiated;
 }

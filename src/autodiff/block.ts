@@ -1,8 +1,18 @@
+export type Visitor = (variable: number) => void;
+export type PairVisitor = (a: number, b: number) => void;
+
 /**
  * A vector operation on the tape. Every traced number is a variable with an index, and a plane is
  * a stretch of the heap with one number per variable: its adjoint, say, or its tangent.
  */
 export interface Block {
+  /** The first variable of its result, and their number. */
+  readonly to: number;
+  readonly resultLength: number;
+  /** Visits the variables that entry i of its result is made from. */
+  forEachOperand(i: number, visit: Visitor): void;
+  /** Visits the pairs of variables by which it has a second derivative. */
+  forEachCurvedPair?(visit: PairVisitor): void;
   /** Sets its results in the plane to the Jacobian times its operands there. */
   forward(plane: number): void;
   /** Adds the transposed Jacobian times its results in the plane to its operands there. */

@@ -1,5 +1,6 @@
 import type { SparseMatrix } from '../linalg/matrix.js';
-import type { Block } from './block.js';
+import { addTransposed, multiply } from '../linalg/sparse/arithmetic.js';
+import type { Block, Visitor } from './block.js';
 import type { Heap } from './heap.js';
 
 /** A linear map from the variables that start at `from` to those that start at `to`. */
@@ -13,6 +14,11 @@ export abstract class LinearBlock implements Block {
     readonly length: number,
   ) {}
 
+  get resultLength(): number {
+    return this.length;
+  }
+
+  abstract forEachOperand(i: number, visit: Visitor): void;
   /** Writes the map of the numbers at `input` to `output`. Values and tangents both go through it. */
   abstract apply(input: number, output: number): void;
   protected abstract addTransposed(output: number, input: number): void;
@@ -39,6 +45,10 @@ export class StridedBlock extends LinearBlock {
     super(heap, length);
   }
 
+  forEachOperand(i: number, visit: Visitor): void {
+    visit(this.from + this.first + i * this.stride);
+  }
+
   apply(input: number, output: number): void {
     const { length, stride } = this;
     const { data } = this.heap;
@@ -59,10 +69,15 @@ export class StridedBlock extends LinearBlock {
 /** Elements by index. The caller fills `indices` before the block is used. */
 export class GatherBlock extends LinearBlock {
   readonly #at: number = this.heap.allocateIntegers(this.length);
+  #copy: Int32Array | undefined;
 
   /** Valid until the next allocation. */
   get indices(): Int32Array {
     return this.heap.integers(this.#at, this.length);
+  }
+
+  forEachOperand(i: number, visit: Visitor): void {
+    visit(this.from + (this.#copy ??= this.indices.slice())[i]);
   }
 
   apply(input: number, output: number): void {
@@ -92,6 +107,13 @@ export class DenseBlock extends LinearBlock {
     super(heap, rows);
   }
 
+  forEachOperand(i: number, visit: Visitor): void {
+    const { columns, heap } = this;
+    for (let j = 0; j < columns; j++) {
+      if (heap.data[this.at + i * columns + j] !== 0) visit(this.from + j);
+    }
+  }
+
   apply(input: number, output: number): void {
     const { columns } = this;
     this.heap.arena.kernels.dotRows(this.at, this.length, columns, columns, input, output);
@@ -111,13 +133,18 @@ export class SparseBlock extends LinearBlock {
     super(heap, matrix.rows);
   }
 
+  forEachOperand(i: number, visit: Visitor): void {
+    const { pointers, indices } = this.matrix;
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) visit(this.from + indices[k]);
+  }
+
   apply(input: number, output: number): void {
     const { heap, matrix } = this;
-    matrix.multiply(heap.view(input, matrix.columns), heap.view(output, matrix.rows));
+    multiply(matrix, heap.view(input, matrix.columns), heap.view(output, matrix.rows));
   }
 
   protected addTransposed(output: number, input: number): void {
     const { heap, matrix } = this;
-    matrix.addTransposed(heap.view(output, matrix.rows), heap.view(input, matrix.columns));
+    addTransposed(matrix, heap.view(output, matrix.rows), heap.view(input, matrix.columns));
   }
 }

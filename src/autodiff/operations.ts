@@ -1,7 +1,7 @@
 import {
   checkRowCount,
   copyDense,
-  isCompressedRows,
+  isSparse,
   rowCount,
   SparseMatrix,
   type MatrixInput,
@@ -109,7 +109,7 @@ export function concat(...parts: Operand[]): Traced {
   return new Traced(joined(parts.map((part) => valueOf(part, 'concat'))));
 }
 
-/** A constant matrix, dense or in compressed rows, times a vector. */
+/** A constant matrix, dense or sparse, times a vector. */
 export function matvec(matrix: MatrixInput, x: Operand): Traced {
   const vector = valueOf(x, 'matvec');
   if (!(vector instanceof Vector)) {
@@ -118,7 +118,7 @@ export function matvec(matrix: MatrixInput, x: Operand): Traced {
   const { heap } = vector.tape;
   const name = 'the matrix of matvec';
   const [rows, columns] = [rowCount(matrix, name), vector.length];
-  if (isCompressedRows(matrix)) {
+  if (isSparse(matrix)) {
     return new Traced(
       mapped(new SparseBlock(heap, new SparseMatrix(matrix, name, rows, columns)), vector),
     );

@@ -1,7 +1,9 @@
 import { Matrix } from 'ml-matrix';
+import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
 import { readVector, type VectorInput } from '../support/vectors.js';
 import type { Leaf } from './fusion/node.js';
 import { Recorder, type Recording } from './recorder.js';
+import { jacobianPattern } from './sparsity.js';
 import { FIRST_INPUT } from './tape.js';
 import type { Operand, Traced } from './traced.js';
 import { joined, stored, valueOf, Vector } from './value.js';
@@ -84,13 +86,19 @@ export function autodiffResiduals(closure: (x: Traced) => Operand): Differentiat
     return matrix;
   }
 
+  function pattern(x: Float64Array): Pattern | undefined {
+    const { tape, n, result } = recorder.forProduct(x);
+    return jacobianPattern(tape, n, result.leaf.variable, result.m);
+  }
+
   function linearize(x: VectorInput): JacobianProducts {
     const point = readVector(x, 'x');
     recorder.forDerivative(point);
-    return {
+    const products: JacobianProducts = {
       apply: (v, out) => times(recorder.forProduct(point), v, out),
       applyTranspose: (w, out) => transposedTimes(recorder.forProduct(point), w, out),
     };
+    return Object.defineProperty(products, TRACED_PATTERN, { value: pattern });
   }
 
   return Object.assign(residuals, { jacobian, linearize });

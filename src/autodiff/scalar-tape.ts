@@ -1,3 +1,4 @@
+import type { PairVisitor, Visitor } from './block.js';
 import { chain, type Rule } from './rules.js';
 
 /** The numbers kept per operation: its operands and result, then its five partials. */
@@ -92,6 +93,25 @@ export class ScalarTape {
       }
       data[plane + left] += toLeft;
       data[plane + right] += toRight;
+    }
+  }
+
+  resultOf(k: number): number {
+    return this.#variables[3 * k + 2];
+  }
+
+  forEachOperand(k: number, visit: Visitor): void {
+    visit(this.#variables[3 * k]);
+    visit(this.#variables[3 * k + 1]);
+  }
+
+  forEachCurvedPair(visit: PairVisitor): void {
+    for (let k = 0; k < this.length; k++) {
+      const [left, right] = [this.#variables[3 * k], this.#variables[3 * k + 1]];
+      this.#rules[k].second.forEach((partial, j) => {
+        const [a, b] = [j < 2 ? left : right, j < 1 ? left : right];
+        if (partial && a !== CONSTANT && b !== CONSTANT) visit(a, b);
+      });
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Block } from './block.js';
+import type { Block, PairVisitor, Visitor } from './block.js';
 import type { Heap } from './heap.js';
 import type { ScalarTape } from './scalar-tape.js';
 
@@ -24,6 +24,10 @@ export class Tape {
   ) {
     heap.reset();
     scalars.length = 0;
+  }
+
+  get variables(): number {
+    return this.#variables;
   }
 
   /** The first of `count` new variables. */
@@ -87,6 +91,25 @@ export class Tape {
       this.#blocks[k].backward(plane);
       if (adjoints >= 0) this.#blocks[k].curve?.(adjoints, this.#tangents, plane);
     }
+  }
+
+  /** A function that visits the variables from which a given one was made. */
+  operandFinder(): (variable: number, visit: Visitor) => void {
+    const [blocks, scalars] = [this.#blocks, this.scalars];
+    // Blocks count up from 1, and scalar operations down from −1.
+    const makers = new Int32Array(this.#variables);
+    blocks.forEach(({ to, resultLength }, k) => makers.fill(k + 1, to, to + resultLength));
+    for (let k = 0; k < scalars.length; k++) makers[scalars.resultOf(k)] = ~k;
+    return (variable, visit) => {
+      const maker = makers[variable];
+      if (maker < 0) scalars.forEachOperand(~maker, visit);
+      else if (maker > 0) blocks[maker - 1].forEachOperand(variable - blocks[maker - 1].to, visit);
+    };
+  }
+
+  forEachCurvedPair(visit: PairVisitor): void {
+    this.scalars.forEachCurvedPair(visit);
+    for (const block of this.#blocks) block.forEachCurvedPair?.(visit);
   }
 
   #findReadTangents(): boolean[] {

@@ -1,6 +1,7 @@
 import type { MatrixInput } from '../linalg/matrix.js';
 import { aFunction, describe } from '../support/options.js';
 import type { VectorInput, VectorResult } from '../support/vectors.js';
+import { TRACED_PATTERN, type MayBeTraced } from '../linalg/sparse/pattern.js';
 import type { Bounds } from '../linalg/box.js';
 import type { UserFunction } from '../support/host.js';
 
@@ -33,7 +34,7 @@ export interface Differentiable<Async extends boolean = false> {
   grad?: GradientFunction<Async>;
   /** Its Hessian times a vector. */
   hvp?: ProductFunction<Async>;
-  /** Its Hessian, dense or as compressed rows. Used when there is no `hvp`. */
+  /** Its Hessian, dense or sparse. Used when there is no `hvp`. */
   hessian?: (x: Float64Array) => Awaitable<MatrixInput, Async>;
   /** The problem's own bounds, used when the options give none. */
   bounds?: Bounds;
@@ -47,7 +48,7 @@ export interface JacobianOperator<Async extends boolean = false> {
   applyTranspose(w: Float64Array, out: Float64Array): Awaitable<VectorResult, Async>;
 }
 
-/** The Jacobian at x, with one row per residual: dense, in compressed rows, or by its products. */
+/** The Jacobian at x, with one row per residual: dense, sparse, or by its products. */
 export type JacobianFunction<Async extends boolean = false> = (
   x: Float64Array,
 ) => Awaitable<MatrixInput | JacobianOperator<Async>, Async>;
@@ -64,6 +65,12 @@ export interface Functions {
   readonly grad?: UserFunction | undefined;
   readonly hvp?: UserFunction | undefined;
   readonly hessian?: UserFunction | undefined;
+  /** The Hessian's pattern at x, if `hvp` comes from a trace. */
+  readonly traced?: MayBeTraced[typeof TRACED_PATTERN];
+}
+
+function tracedPatternOf(hvp: unknown): Functions['traced'] {
+  return (hvp as MayBeTraced | undefined)?.[TRACED_PATTERN];
 }
 
 const NAMES = ['f', 'grad', 'hvp', 'hessian'] as const;
@@ -83,7 +90,7 @@ function readFunctions(problem: unknown): Functions {
   if (!grad && 'gradient' in problem) {
     throw new TypeError('The gradient\'s field is called "grad", not "gradient".');
   }
-  return { f: f!, grad, hvp, hessian };
+  return { f: f!, grad, hvp, hessian, traced: tracedPatternOf(given.hvp) };
 }
 
 /** Sorts out the forms (f, grad?, hvp?, x0, options?) and (problem, x0, options?). */
@@ -111,7 +118,13 @@ export function readArguments(list: readonly unknown[]): {
   }
   const [f, grad, hvp] = list.slice(0, count) as (Functions['f'] | null)[];
   return {
-    functions: { f: f!, grad: grad ?? undefined, hvp: hvp ?? undefined, hessian: undefined },
+    functions: {
+      f: f!,
+      grad: grad ?? undefined,
+      hvp: hvp ?? undefined,
+      hessian: undefined,
+      traced: tracedPatternOf(hvp),
+    },
     x0,
     options,
   };

@@ -2,6 +2,7 @@ import { ExplicitOperator, type Operator } from '../linalg/operator.js';
 import type { Callback } from '../support/host.js';
 import { DONE, type Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
 import type { Context } from './context.js';
 
 /** A source of Hessian-vector products at one point. */
@@ -10,6 +11,8 @@ export interface Curvature extends Operator {
   readonly accuracy: number;
   /** Whether products call nothing of the user's. */
   readonly cheap: boolean;
+  /** The entries, if the user gives them as a sparse matrix. */
+  readonly sparse?: Sparse | undefined;
   centerAt(point: Point): Task;
 }
 
@@ -61,6 +64,10 @@ export class UserHessian extends StoredCurvature {
   ) {
     super(context);
     this.matrix = new ExplicitOperator(context.space, 'hessian(x)');
+  }
+
+  get sparse(): Sparse | undefined {
+    return this.matrix.sparse;
   }
 
   *centerAt({ x }: Point): Task {

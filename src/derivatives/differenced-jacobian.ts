@@ -14,7 +14,7 @@ export class DifferencedJacobian {
   accurate = false;
   /** The norm of each column's error. */
   readonly errors: Float64Array;
-  readonly differencer: Differencer;
+  private readonly differencer: Differencer;
   readonly #base: Float64Array;
   readonly #change: Float64Array;
   /** Whether each variable has shown an effect yet. */
@@ -36,6 +36,16 @@ export class DifferencedJacobian {
     this.#change = dense.space.vector();
     this.errors = new Float64Array(start.length);
     this.#seen = new Uint8Array(start.length);
+  }
+
+  /** The norm of the noise in one result, beyond rounding. */
+  get noise(): number {
+    return this.differencer.noise;
+  }
+
+  /** The five-point step last found good for each variable. */
+  get steps(): Float64Array {
+    return this.differencer.steps;
   }
 
   /** @param magnitude The size of the terms that cancel in the residuals, as far as it is known. */

@@ -1,4 +1,5 @@
-import { checkRowCount, copyDense, isCompressedRows, SparseMatrix } from '../linalg/matrix.js';
+import { checkRowCount, copyDense, isSparse, SparseMatrix } from '../linalg/matrix.js';
+import { TRACED_PATTERN, type MayBeTraced } from '../linalg/sparse/pattern.js';
 import type { Context } from './context.js';
 import { Callback } from '../support/host.js';
 import { aFunction } from '../support/options.js';
@@ -28,7 +29,7 @@ export class JacobianReader {
   read(value: unknown): Jacobian {
     const { m, context } = this;
     const { n } = context.space;
-    if (isCompressedRows(value)) {
+    if (isSparse(value)) {
       return new SparseJacobian((this.#sparse = new SparseMatrix(value, NAME, m, n, this.#sparse)));
     }
     // An ml-matrix Matrix has an `apply` of its own.
@@ -42,7 +43,13 @@ export class JacobianReader {
         aFunction(method, `${NAME}.${field}`);
         return new Callback(context.host, `${NAME}.${field}`, method.bind(value));
       });
-      return new OperatorJacobian(context, forward, transposed, this.#scratch);
+      return new OperatorJacobian(
+        context,
+        forward,
+        transposed,
+        this.#scratch,
+        (value as MayBeTraced)[TRACED_PATTERN],
+      );
     }
     checkRowCount(value, NAME, m, n);
     const dense = this.dense();

@@ -1,4 +1,5 @@
-import type { SparseMatrix } from '../linalg/matrix.js';
+import { addTransposed, multiply } from '../linalg/sparse/arithmetic.js';
+import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Context } from './context.js';
@@ -57,15 +58,15 @@ export class DenseJacobian implements Jacobian {
 }
 
 export class SparseJacobian implements Jacobian {
-  constructor(readonly matrix: SparseMatrix) {}
+  constructor(readonly matrix: Sparse) {}
 
   *apply(v: Float64Array, out: Float64Array): Task {
-    this.matrix.multiply(v, out);
+    multiply(this.matrix, v, out);
   }
 
   *applyTranspose(w: Float64Array, out: Float64Array): Task {
     clear(out);
-    this.matrix.addTransposed(w, out);
+    addTransposed(this.matrix, w, out);
   }
 
   *columnNorms(weights: Float64Array | undefined, _work: Float64Array, out: Float64Array): Task {
@@ -73,7 +74,10 @@ export class SparseJacobian implements Jacobian {
     clear(out);
     for (let i = 0, k = 0; i < rows; i++) {
       const weight = weights ? weights[i] : 1;
-      for (const end = pointers[i + 1]; k < end; k++) out[indices[k]] += (weight * values[k]) ** 2;
+      for (const end = pointers[i + 1]; k < end; k++) {
+        const entry = weight * values[k];
+        out[indices[k]] += entry * entry;
+      }
     }
     for (let j = 0; j < out.length; j++) out[j] = Math.sqrt(out[j]);
   }
@@ -86,6 +90,8 @@ export class OperatorJacobian implements Jacobian {
     private readonly forward: Callback,
     private readonly transposed: Callback,
     private readonly scratch: Float64Array,
+    /** Gives its pattern, if it comes from a trace. */
+    readonly traced: ((x: Float64Array) => Pattern | undefined) | undefined,
   ) {}
 
   apply(v: Float64Array, out: Float64Array): Task {

@@ -11,7 +11,7 @@ export const ENOUGH_WHEN_FACTORIZED = 1e-7;
 const ENOUGH_WHEN_ITERATIVE = 1e-5;
 const INSIDE_STANDARD_ERRORS = 1e-6;
 
-/** Steps from an iterative solver on JᵀJ are not followed below this. */
+/** Steps from an iterative solver on JᵀJ are not followed below this, or a hundredth of it while they still lower the cost. */
 const ITERATIVE_LIMIT = 1e-9;
 
 export function isCostly(m: number, n: number, factorized: boolean): boolean {
@@ -23,7 +23,8 @@ export function enoughAccuracy(m: number, n: number, factorized: boolean, share:
   if (isCostly(m, n, factorized) && share < INSIDE_STANDARD_ERRORS) {
     return factorized ? ENOUGH_WHEN_FACTORIZED : ENOUGH_WHEN_ITERATIVE;
   }
-  return factorized ? 0 : ITERATIVE_LIMIT;
+  if (factorized) return 0;
+  return share < INSIDE_STANDARD_ERRORS ? ITERATIVE_LIMIT : ITERATIVE_LIMIT / 100;
 }
 
 /**

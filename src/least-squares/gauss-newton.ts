@@ -1,5 +1,6 @@
 import type { Point } from '../linalg/point.js';
-import type { DifferencedJacobian } from '../derivatives/differenced-jacobian.js';
+import type { SparsityPattern } from '../linalg/matrix.js';
+import type { SparseSource } from '../linalg/sparse/structure.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
@@ -8,7 +9,7 @@ import { Interruption, type Task } from '../support/task.js';
 import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
 import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
-import { Linearization } from './linearization.js';
+import { Linearization, type Differences } from './linearization.js';
 import { RobustLoss } from './loss.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
 import { Residuals } from './residuals.js';
@@ -37,6 +38,7 @@ export class GaussNewton implements Objective {
   factorization: Factorization | undefined;
   readonly #gradientError: Float64Array;
   readonly #jacobianCallback: Callback | undefined;
+  readonly #sparsity: SparsityPattern | undefined;
   readonly loss: RobustLoss | undefined;
   #linearization!: Linearization;
   /** Multiplies by the model's Hessian without a call of the user's, if that can be done. */
@@ -49,7 +51,13 @@ export class GaussNewton implements Objective {
   constructor(
     private readonly context: RunContext,
     residuals: UserFunction,
-    { jacobian, loss = 'linear', lossScale = 1, maxEvaluations }: LeastSquaresOptions<boolean>,
+    {
+      jacobian,
+      jacobianSparsity,
+      loss = 'linear',
+      lossScale = 1,
+      maxEvaluations,
+    }: LeastSquaresOptions<boolean>,
   ) {
     const { space, host } = context;
     this.residuals = new Residuals(
@@ -57,6 +65,7 @@ export class GaussNewton implements Objective {
       new Callback(host, 'residuals', residuals, maxEvaluations),
     );
     this.#jacobianCallback = jacobian && new Callback(host, 'jacobian', jacobian);
+    this.#sparsity = jacobianSparsity;
     this.derivativeName = jacobian && 'jacobian';
     this.loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
     this.scaling = new ColumnScaling(space);
@@ -85,6 +94,10 @@ export class GaussNewton implements Objective {
     return subproblem === 'auto' || subproblem === 'dense' ? this.factorization : undefined;
   }
 
+  get sparse(): SparseSource | undefined {
+    return this.factorization ? undefined : this.#linearization;
+  }
+
   get cheapProducts(): boolean {
     return this.factorization !== undefined;
   }
@@ -94,7 +107,7 @@ export class GaussNewton implements Objective {
   }
 
   get differenceSteps(): Float64Array | undefined {
-    return this.#linearization.differences?.differencer.steps;
+    return this.#linearization.differences?.steps;
   }
 
   /** One for each variable whose bounds differ, and zero for the rest. */
@@ -112,7 +125,12 @@ export class GaussNewton implements Objective {
   *evaluate(point: Point): Task {
     const residuals = yield* this.residuals.evaluate(point);
     const { space } = this.residuals;
-    this.#linearization ??= new Linearization(this.context, this.residuals, this.#jacobianCallback);
+    this.#linearization ??= new Linearization(
+      this.context,
+      this.residuals,
+      this.#jacobianCallback,
+      this.#sparsity,
+    );
     this.#work ??= space.vector();
     this.#linearization.forget(point);
     point.f = this.loss ? this.loss.cost(residuals) : 0.5 * space.dot(residuals, residuals);
@@ -135,11 +153,12 @@ export class GaussNewton implements Objective {
     const settling = this.#centerCost - point.f < 0.01 * point.f;
     yield* this.linearize(point, settling ? 0.01 : 1, false);
     const norms = this.sensitivities;
-    this.scaling.update(point, norms);
-    this.#linearization.magnitude = norms.reduce(
-      (size, norm, j) => Math.max(size, Math.abs(point.x[j]) * norm),
-      0,
-    );
+    this.scaling.update(point, norms, !this.factorization);
+    let magnitude = 0;
+    for (let j = 0; j < norms.length; j++) {
+      magnitude = Math.max(magnitude, Math.abs(point.x[j]) * norms[j]);
+    }
+    this.#linearization.magnitude = magnitude;
     this.center = point;
     this.#centerCost = point.f;
   }
@@ -161,6 +180,7 @@ export class GaussNewton implements Objective {
     );
     const weighted = this.loss ? this.#work : residuals;
     const typicalResidual = this.residuals.space.norm(weighted) / Math.sqrt(weighted.length);
+    linearization.model = { point, weights: this.#weights, gradientError: this.#gradientError };
     const dense = must || linearization.isWorthFactorizing(jacobian);
     const factorization = (this.factorization = dense
       ? yield* linearization.factorize(jacobian, this.#weights, weighted)
@@ -173,7 +193,8 @@ export class GaussNewton implements Objective {
       : 1;
     for (let j = 0; j < norms.length; j++) {
       const error = errors ? errors[j] * typicalWeight : 0;
-      this.#gradientError[j] = error * typicalResidual;
+      this.#gradientError[j] =
+        (factorization ? error : error + 16 * EPS * norms[j]) * typicalResidual;
       if (factorization) {
         norms[j] = factorization.columnNorm(j);
         factorization.columnErrors[j] = error + (16 + Math.sqrt(weighted.length)) * EPS * norms[j];
@@ -207,7 +228,7 @@ export class GaussNewton implements Objective {
   }
 
   noise({ f }: Point): number {
-    return this.#errorInCost(f, this.#linearization.differences?.differencer.noise ?? 0);
+    return this.#errorInCost(f, this.#linearization.differences?.noise ?? 0);
   }
 
   /** What errors of the given norm in the residuals, unrelated to them, do to the cost. */
@@ -264,7 +285,7 @@ export class GaussNewton implements Objective {
   }
 
   /** At the start they need only not be noise. At the end their bias must be within the tolerance. */
-  *#areForwardDifferencesEnough(differences: DifferencedJacobian, need: Need): Task<boolean> {
+  *#areForwardDifferencesEnough(differences: Differences, need: Need): Task<boolean> {
     const { center } = this;
     if (!center || !this.#linearization.isAt(center)) return false;
     if (need === 'start') return yield* differences.isConfirmed(center.x, 0.1);
@@ -291,7 +312,7 @@ export class GaussNewton implements Objective {
     // rates and widths too, and could strand them on a plateau.
     if (need === 'start' && this.#linearization.magnitude >= 0.1 * size) return false;
     const projection = (this.#projection ??= new VariableProjection(this, box));
-    const noise = this.#linearization.differences?.differencer.noise ?? 0;
+    const noise = this.#linearization.differences?.noise ?? 0;
     yield* projection.findLinear(center.x, this.residuals.at(center), norms, noise);
     if (projection.linear.length === 0 && this.scaling.unrestrained.length === 0) return false;
     this.scaling.unrestrained = projection.linear;

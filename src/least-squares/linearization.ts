@@ -7,24 +7,51 @@ import type { Task } from '../support/task.js';
 import { DifferencedJacobian } from '../derivatives/differenced-jacobian.js';
 import { Factorization } from './factorization.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
-import { DenseJacobian, SparseJacobian, type Jacobian } from '../derivatives/jacobian.js';
+import {
+  DenseJacobian,
+  OperatorJacobian,
+  SparseJacobian,
+  type Jacobian,
+} from '../derivatives/jacobian.js';
+import { EXACT } from '../derivatives/curvature.js';
+import { DENSE_UP_TO, PROBE_ABOVE, Recovery } from '../derivatives/sparsity/recovery.js';
+import { SparseDifferences } from '../derivatives/sparsity/sparse-differences.js';
+import { PROBING_PRICE } from '../derivatives/sparsity/sparse-hessian.js';
+import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
+import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
+import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
 import { NormalProduct } from './normal-product.js';
 import type { Residuals } from './residuals.js';
-
-/** A sparse or operator Jacobian with no more columns than this is cheaper written out and factorized. */
-const DENSIFY_UP_TO = 32;
 
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
 
+/** A dense Jacobian with more entries than this is no way out of a pattern that fails its check. */
+const MOST_DENSE_ENTRIES = 2e8;
+
+/** An operator is written out at every point if that takes no more products than this. */
+const MOST_COLOURS = 100;
+
+export type Differences = DifferencedJacobian | SparseDifferences;
+
 /** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
-export class Linearization {
+export class Linearization implements SparseSource {
   /** Present if there is no `jacobian` callback. */
-  differences: DifferencedJacobian | undefined;
+  differences: Differences | undefined;
+  /** The point of the model, the weights of its rows, and the error of its gradient. */
+  model!: {
+    readonly point: Point;
+    readonly weights: Float64Array | undefined;
+    readonly gradientError: Float64Array;
+  };
   /** The size of the terms that cancel in the residuals: what their rounding is relative to. */
   magnitude = 0;
   readonly #m: number;
   readonly #reader: JacobianReader;
+  readonly #hint: Pattern | undefined;
+  #recovery: Recovery | undefined;
+  /** Whether an operator's pattern is known, and has so far been worth using. */
+  #recovers: boolean | undefined;
   #dense: DenseJacobian | undefined;
   #factors:
     { factorization: Factorization; weights: Float64Array; residuals: Float64Array } | undefined;
@@ -36,14 +63,42 @@ export class Linearization {
     private readonly context: RunContext,
     private readonly residuals: Residuals,
     private readonly callback: Callback | undefined,
+    sparsity: SparsityPattern | undefined,
   ) {
     this.#m = residuals.space.n;
     this.#reader = new JacobianReader(context, this.#m, () => this.#denseStorage());
-    if (!callback) {
-      this.differences = new DifferencedJacobian(context, this.#denseStorage(), (x, out) =>
-        residuals.evaluateInto(x, out),
-      );
-    }
+    const { n } = context.space;
+    this.#hint = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, n);
+    if (callback) return;
+    const maySparsify = !this.#isSmall && (this.#hint || n > PROBE_ABOVE);
+    this.differences = maySparsify
+      ? new SparseDifferences(
+          context,
+          this.#m,
+          (x, out) => residuals.evaluateInto(x, out),
+          this.#hint,
+        )
+      : this.#denseDifferences();
+  }
+
+  /** Whether any Jacobian is cheaper written out in full and factorized, or has to be. */
+  get #isSmall(): boolean {
+    const { subproblem = 'auto' } = this.context.options;
+    return subproblem === 'dense' || (subproblem === 'auto' && this.context.space.n <= DENSE_UP_TO);
+  }
+
+  get firstPrice(): number {
+    return this.#jacobian instanceof SparseJacobian ? 0 : PROBING_PRICE;
+  }
+
+  get price(): number {
+    return this.#jacobian instanceof SparseJacobian ? 0 : (this.#recovery?.price ?? 0);
+  }
+
+  #denseDifferences(): DifferencedJacobian {
+    return new DifferencedJacobian(this.context, this.#denseStorage(), (x, out) =>
+      this.residuals.evaluateInto(x, out),
+    );
   }
 
   #denseStorage(): DenseJacobian {
@@ -63,26 +118,87 @@ export class Linearization {
 
   *at(point: Point): Task<Jacobian> {
     if (this.#point === point) return this.#jacobian;
-    const { differences, residuals, context } = this;
     this.#point = undefined;
-    if (differences) {
-      const values = residuals.at(point);
-      yield* differences.compute(
-        point.x,
-        values,
-        Math.max(this.magnitude, residuals.space.norm(values)),
-      );
-      this.#jacobian = this.#denseStorage();
-    } else {
-      // A copy, because an operator may keep x for its products.
-      this.#jacobian = this.#reader.read(yield* this.callback!.value(point.x.slice()));
-      const { subproblem = 'auto' } = context.options;
-      const small =
-        subproblem === 'dense' || (subproblem === 'auto' && context.space.n <= DENSIFY_UP_TO);
-      if (small) this.#jacobian = yield* this.#reader.densify(this.#jacobian);
-    }
+    this.#jacobian = yield* this.differences ? this.#difference(point) : this.#call(point.x);
     this.#point = point;
     return this.#jacobian;
+  }
+
+  *#difference(point: Point): Task<Jacobian> {
+    const values = this.residuals.at(point);
+    let differences = this.differences!;
+    if (differences instanceof SparseDifferences) {
+      const agrees = yield* differences.compute(point.x, values);
+      const { matrix, accurate } = differences;
+      if (matrix && (agrees || this.#m * matrix.columns > MOST_DENSE_ENTRIES)) {
+        return new SparseJacobian(matrix);
+      }
+      differences = this.differences = this.#denseDifferences();
+      if (accurate) differences.refine();
+    }
+    yield* differences.compute(
+      point.x,
+      values,
+      Math.max(this.magnitude, this.residuals.space.norm(values)),
+    );
+    return this.#denseStorage();
+  }
+
+  *#call(x: Float64Array): Task<Jacobian> {
+    // A copy, because an operator may keep x for its products.
+    const jacobian = this.#reader.read(yield* this.callback!.value(x.slice()));
+    if (this.#isSmall) return yield* this.#reader.densify(jacobian);
+    if (!(jacobian instanceof OperatorJacobian)) return jacobian;
+    if (!(this.#recovers ??= !!(this.#hint ?? jacobian.traced))) return jacobian;
+    const matrix = yield* this.#recover(jacobian, x, MOST_COLOURS, false);
+    this.#recovers = matrix !== undefined;
+    return matrix ? new SparseJacobian(matrix) : jacobian;
+  }
+
+  #recover(
+    jacobian: OperatorJacobian,
+    x: Float64Array,
+    allowance: number,
+    mayProbe: boolean,
+  ): Task<Sparse | undefined> {
+    this.#recovery ??= new Recovery(
+      this.context.random,
+      { input: new Float64Array(x.length), output: new Float64Array(this.#m) },
+      this.#hint,
+    );
+    const map = {
+      accuracy: EXACT,
+      apply: jacobian.apply.bind(jacobian),
+      applyTranspose: jacobian.applyTranspose.bind(jacobian),
+      pattern: () => jacobian.traced?.(x),
+    };
+    return this.#recovery.matrixOf(map, allowance, mayProbe);
+  }
+
+  errorInSlope(scale: Float64Array | undefined): number {
+    const { gradientError } = this.model;
+    let sum = 0;
+    for (let j = 0; j < gradientError.length; j++) {
+      sum += (gradientError[j] * (scale ? scale[j] : 1)) ** 2;
+    }
+    return Math.sqrt(sum);
+  }
+
+  *form(allowance: number): Task<SparseForm | undefined> {
+    const { point, weights } = this.model;
+    const jacobian = yield* this.at(point);
+    let matrix = jacobian instanceof SparseJacobian ? jacobian.matrix : undefined;
+    if (jacobian instanceof OperatorJacobian) {
+      matrix = yield* this.#recover(jacobian, point.x, allowance, point.x.length > PROBE_ABOVE);
+    }
+    return (
+      matrix && {
+        matrix,
+        isNormal: true,
+        weights,
+        accuracy: this.differences ? Math.sqrt(Number.EPSILON) : 0,
+      }
+    );
   }
 
   /** A fast form of Jᵀ·diag(weights)²·J·v, if J is sparse. */

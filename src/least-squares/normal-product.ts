@@ -1,4 +1,4 @@
-import type { SparseMatrix } from '../linalg/matrix.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
 import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 
 /** v ↦ Jᵀ·(J·v) for a sparse J with weighted rows, in one pass over its entries. */
@@ -33,7 +33,7 @@ export class NormalProduct {
     this.#indices = space.reserve(forIndices);
   }
 
-  load({ pointers, indices, values }: SparseMatrix, weights: Float64Array | undefined): void {
+  load({ pointers, indices, values }: Sparse, weights: Float64Array | undefined): void {
     const { buffer } = this.#space.data;
     new Int32Array(buffer, 8 * this.#pointers, pointers.length).set(pointers);
     new Int32Array(buffer, 8 * this.#indices, indices.length).set(indices);

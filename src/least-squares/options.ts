@@ -1,6 +1,7 @@
 import type { JacobianFunction } from '../derivatives/callbacks.js';
+import type { SparsityPattern } from '../linalg/matrix.js';
 import { COMMON_CHECKS, type CommonOptions, type CommonResult } from '../minimize/options.js';
-import { aFunction, aLength, oneOf, type Checks } from '../support/options.js';
+import { aFunction, aLength, anObject, oneOf, type Checks } from '../support/options.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */
@@ -15,6 +16,8 @@ export interface LossOptions extends CommonOptions {
 export interface LeastSquaresOptions<Async extends boolean = false> extends LossOptions {
   /** By differences when left out. */
   jacobian?: JacobianFunction<Async>;
+  /** Where the Jacobian has entries. It saves finding them, and is checked. */
+  jacobianSparsity?: SparsityPattern;
 }
 
 /** The result of `leastSquares` and `leastSquaresAsync`. */
@@ -30,6 +33,7 @@ export interface LeastSquaresResult extends CommonResult {
 export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
   ...COMMON_CHECKS,
   jacobian: aFunction,
+  jacobianSparsity: anObject,
   loss: oneOf(LOSS_NAMES),
   lossScale: aLength,
 };

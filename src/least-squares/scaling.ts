@@ -7,6 +7,9 @@ const STALE = 100;
 /** How much further a parameter may go when each trial point solves for it anyway. */
 const UNRESTRAINED = 1e6;
 
+/** Among thousands of parameters some always lose their effect, and an old norm would make them crawl. */
+const FADING = 0.5;
+
 /** Scales each parameter by the largest norm that its column has had (Moré, 1978). */
 export class ColumnScaling {
   static readonly VECTORS = 2;
@@ -22,12 +25,16 @@ export class ColumnScaling {
     this.#largestNorms = space.vector().fill(0);
   }
 
-  update({ x, f }: Point, norms: Float64Array): void {
+  /** @param fades Whether earlier norms count for less at each point. */
+  update({ x, f }: Point, norms: Float64Array, fades: boolean): void {
     const { scale } = this;
     const size = Math.sqrt(2 * f) || 1;
     for (const j of this.unrestrained) this.#largestNorms[j] = 0;
     for (let j = 0; j < norms.length; j++) {
-      const largest = (this.#largestNorms[j] = Math.max(this.#largestNorms[j], norms[j]));
+      const largest = (this.#largestNorms[j] = Math.max(
+        (fades ? FADING : 1) * this.#largestNorms[j],
+        norms[j],
+      ));
       scale[j] = largest > 1e-300 ? 1 / largest : (Math.abs(x[j]) || 1) / size;
       if (!this.#ceilings) continue;
       scale[j] = Math.min(scale[j], this.#ceilings[j]);

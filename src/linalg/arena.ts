@@ -1,5 +1,5 @@
 import { KERNELS_BASE64 } from './kernels-binary.js';
-import { PlainKernels, type Kernels } from './kernels.js';
+import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
 /**
  * A buffer of fixed size, with the kernels that work on it. It never grows, because growing a
@@ -72,5 +72,5 @@ export function createArena(length: number, wantSimd: boolean): Arena {
   const arena = module && simdArena(module, length);
   if (arena) return arena;
   const data = new Float64Array(length);
-  return { data, buffer: data.buffer, views: [], kernels: new PlainKernels(data) };
+  return { data, buffer: data.buffer, views: [], kernels: new PlainSparseKernels(data) };
 }

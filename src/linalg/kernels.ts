@@ -3,16 +3,16 @@
  * length. This class is the plain JavaScript side; `assembly/kernels.ts` is its SIMD twin.
  */
 export class PlainKernels {
-  readonly #data: Float64Array;
-  readonly #integers: Int32Array;
+  protected readonly data: Float64Array;
+  protected readonly integers: Int32Array;
 
   constructor(data: Float64Array) {
-    this.#data = data;
-    this.#integers = new Int32Array(data.buffer);
+    this.data = data;
+    this.integers = new Int32Array(data.buffer);
   }
 
   dot(x: number, y: number, n: number): number {
-    const data = this.#data;
+    const data = this.data;
     let sum = 0;
     for (let i = 0; i < n; i++) sum += data[x + i] * data[y + i];
     return sum;
@@ -20,13 +20,13 @@ export class PlainKernels {
 
   /** y += a·x */
   axpy(a: number, x: number, y: number, n: number): void {
-    const data = this.#data;
+    const data = this.data;
     for (let i = 0; i < n; i++) data[y + i] += a * data[x + i];
   }
 
   /** y += a·x, then y·z, in one pass. z may be y. */
   axpyDot(a: number, x: number, y: number, z: number, n: number): number {
-    const data = this.#data;
+    const data = this.data;
     let sum = 0;
     for (let i = 0; i < n; i++) sum += (data[y + i] += a * data[x + i]) * data[z + i];
     return sum;
@@ -34,25 +34,25 @@ export class PlainKernels {
 
   /** out = a·x + b·y */
   axpby(a: number, x: number, b: number, y: number, out: number, n: number): void {
-    const data = this.#data;
+    const data = this.data;
     for (let i = 0; i < n; i++) data[out + i] = a * data[x + i] + b * data[y + i];
   }
 
   /** out = a·x */
   scale(a: number, x: number, out: number, n: number): void {
-    const data = this.#data;
+    const data = this.data;
     for (let i = 0; i < n; i++) data[out + i] = a * data[x + i];
   }
 
   /** out = x ∘ y */
   multiply(x: number, y: number, out: number, n: number): void {
-    const data = this.#data;
+    const data = this.data;
     for (let i = 0; i < n; i++) data[out + i] = data[x + i] * data[y + i];
   }
 
   /** (x, y) = (cos·x − sin·y, sin·x + cos·y) */
   rotate(cos: number, sin: number, x: number, y: number, n: number): void {
-    const data = this.#data;
+    const data = this.data;
     for (let i = 0; i < n; i++) {
       const u = data[x + i];
       data[x + i] = cos * u - sin * data[y + i];
@@ -62,7 +62,7 @@ export class PlainKernels {
 
   /** The largest magnitude, passing over NaN. */
   maxAbs(x: number, n: number): number {
-    const data = this.#data;
+    const data = this.data;
     let largest = 0;
     for (let i = 0; i < n; i++) {
       const size = Math.abs(data[x + i]);
@@ -72,7 +72,7 @@ export class PlainKernels {
   }
 
   countDifferent(x: number, y: number, n: number): number {
-    const data = this.#data;
+    const data = this.data;
     let count = 0;
     for (let i = 0; i < n; i++) if (data[x + i] !== data[y + i]) count++;
     return count;
@@ -81,7 +81,7 @@ export class PlainKernels {
   /** out = R·v, for `count` rows that start `stride` apart. */
   dotRows(rows: number, count: number, stride: number, n: number, v: number, out: number): void {
     for (let row = 0; row < count; row++) {
-      this.#data[out + row] = this.dot(rows + row * stride, v, n);
+      this.data[out + row] = this.dot(rows + row * stride, v, n);
     }
   }
 
@@ -96,20 +96,20 @@ export class PlainKernels {
     out: number,
   ): void {
     for (let row = 0; row < count; row++) {
-      this.axpy(sign * this.#data[weights + row], rows + row * stride, out, n);
+      this.axpy(sign * this.data[weights + row], rows + row * stride, out, n);
     }
   }
 
   /** out[i] = x[indices[i]], for n indices that are 32-bit integers. */
   gather(indices: number, x: number, out: number, n: number): void {
-    const data = this.#data;
-    for (let i = 0; i < n; i++) data[out + i] = data[x + this.#integers[2 * indices + i]];
+    const data = this.data;
+    for (let i = 0; i < n; i++) data[out + i] = data[x + this.integers[2 * indices + i]];
   }
 
   /** out[indices[i]] += x[i] */
   scatterAdd(indices: number, x: number, out: number, n: number): void {
-    const data = this.#data;
-    for (let i = 0; i < n; i++) data[out + this.#integers[2 * indices + i]] += data[x + i];
+    const data = this.data;
+    for (let i = 0; i < n; i++) data[out + this.integers[2 * indices + i]] += data[x + i];
   }
 
   /** out += Mᵀ·(M·v), for compressed rows whose pointers and indices are 32-bit integers. */
@@ -121,8 +121,8 @@ export class PlainKernels {
     v: number,
     out: number,
   ): void {
-    const data = this.#data;
-    const integers = this.#integers;
+    const data = this.data;
+    const integers = this.integers;
     for (let row = 0; row < rows; row++) {
       const start = integers[2 * pointers + row];
       const end = integers[2 * pointers + row + 1];
@@ -136,6 +136,3 @@ export class PlainKernels {
     }
   }
 }
-
-/** What the plain and the SIMD kernels have in common. */
-export type Kernels = Pick<PlainKernels, keyof PlainKernels>;

@@ -7,6 +7,8 @@ import {
   isMatrixLike,
   type MatrixLike,
 } from '../support/vectors.js';
+import type { Pattern, Sparse } from './sparse/pattern.js';
+import { compress, isTriplets, tripletRowCount, type Triplets } from './triplets.js';
 
 /** A sparse matrix, row by row. Repeated entries add up. */
 export interface CompressedRows {
@@ -18,11 +20,18 @@ export interface CompressedRows {
   readonly values: ArrayLike<number>;
 }
 
-/** An array of rows, an ml-matrix matrix, or compressed rows. It is never changed. */
-export type MatrixInput = ArrayLike<ArrayLike<number>> | MatrixLike | CompressedRows;
+/** An array of rows, an ml-matrix matrix, compressed rows or triplets. It is never changed. */
+export type MatrixInput = ArrayLike<ArrayLike<number>> | MatrixLike | CompressedRows | Triplets;
 
-export function isCompressedRows(value: unknown): value is CompressedRows {
+/** Where a matrix may have entries: compressed rows or triplets, with no need of values. */
+export type SparsityPattern = Omit<CompressedRows, 'values'> | Omit<Triplets, 'values'>;
+
+function isCompressedRows(value: unknown): value is CompressedRows {
   return typeof value === 'object' && value !== null && 'rowPointers' in value;
+}
+
+export function isSparse(value: unknown): value is CompressedRows | Triplets {
+  return isCompressedRows(value) || isTriplets(value);
 }
 
 /** The number of rows of a matrix in any accepted form. */
@@ -30,11 +39,12 @@ export function rowCount(matrix: unknown, name: string): number {
   if (isCompressedRows(matrix)) {
     return entriesOf(matrix.rowPointers, `${name}.rowPointers`).length - 1;
   }
+  if (isTriplets(matrix)) return tripletRowCount(matrix, name);
   if (isMatrixLike(matrix)) return matrix.rows;
   if (isArrayLike(matrix)) return matrix.length;
   throw new TypeError(
     `${name} must be an array of rows, a Matrix or { rowPointers, columnIndices, values }, ` +
-      `but it is ${describe(matrix)}.`,
+      `or triplets { rows, columns, values }, but it is ${describe(matrix)}.`,
   );
 }
 
@@ -78,20 +88,22 @@ export function copyDense(
   }
 }
 
-/** A checked, private copy of compressed rows. */
-export class SparseMatrix {
+/** A checked, private copy of compressed rows or triplets. */
+export class SparseMatrix implements Sparse {
+  readonly identity: object;
   readonly pointers: Int32Array;
   readonly indices: Int32Array;
   readonly values: Float64Array;
 
   /** @param recycled A matrix no longer needed, whose arrays this one may take. */
   constructor(
-    source: CompressedRows,
+    given: CompressedRows | Triplets,
     name: string,
     readonly rows: number,
     readonly columns: number,
     recycled?: SparseMatrix,
   ) {
+    const source = isCompressedRows(given) ? given : compress(given, name, rows, columns);
     checkRowCount(source, name, rows, columns);
     const { rowPointers } = source;
     const columnIndices = entriesOf(source.columnIndices, `${name}.columnIndices`);
@@ -102,7 +114,9 @@ export class SparseMatrix {
     this.indices = reuse?.indices ?? new Int32Array(count);
     this.values = reuse?.values ?? new Float64Array(count);
     const { pointers, indices } = this;
+    let changes = 0;
     for (let i = 0; i <= rows; i++) {
+      changes |= pointers[i] ^ rowPointers[i];
       const pointer = (pointers[i] = rowPointers[i]);
       const inOrder = i === 0 ? pointer === 0 : pointer >= pointers[i - 1];
       if (pointer !== pointers[i] || !inOrder || (i === rows && pointer !== count)) {
@@ -113,6 +127,7 @@ export class SparseMatrix {
       }
     }
     for (let k = 0; k < count; k++) {
+      changes |= indices[k] ^ columnIndices[k];
       const column = (indices[k] = columnIndices[k]);
       if (column !== indices[k] || column < 0 || column >= columns) {
         throw new RangeError(
@@ -122,25 +137,7 @@ export class SparseMatrix {
       }
     }
     copyNumbers(source.values, `${name}.values`, this.values);
-  }
-
-  /** out = M·v */
-  multiply(v: Float64Array, out: Float64Array): void {
-    const { pointers, indices, values, rows } = this;
-    for (let i = 0, k = 0; i < rows; i++) {
-      let sum = 0;
-      for (const end = pointers[i + 1]; k < end; k++) sum += values[k] * v[indices[k]];
-      out[i] = sum;
-    }
-  }
-
-  /** out += Mᵀ·w */
-  addTransposed(w: Float64Array, out: Float64Array): void {
-    const { pointers, indices, values, rows } = this;
-    for (let i = 0, k = 0; i < rows; i++) {
-      const weight = w[i];
-      for (const end = pointers[i + 1]; k < end; k++) out[indices[k]] += values[k] * weight;
-    }
+    this.identity = reuse && changes === 0 ? reuse.identity : {};
   }
 
   forEach(visit: (row: number, column: number, value: number) => void): void {
@@ -149,4 +146,22 @@ export class SparseMatrix {
       for (const end = pointers[i + 1]; k < end; k++) visit(i, indices[k], values[k]);
     }
   }
+}
+
+/** A checked, private copy of a `SparsityPattern`. */
+export function readPattern(given: unknown, name: string, rows: number, columns: number): Pattern {
+  if (!isSparse(given)) {
+    throw new TypeError(
+      `${name} must be { rowPointers, columnIndices } or { rows, columns }, but it is ${describe(given)}.`,
+    );
+  }
+  const list = isCompressedRows(given)
+    ? entriesOf(given.columnIndices, `${name}.columnIndices`)
+    : given.rows;
+  return new SparseMatrix(
+    Object.create(given, { values: { value: new Float64Array(list.length) } }),
+    name,
+    rows,
+    columns,
+  );
 }

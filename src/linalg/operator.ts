@@ -1,6 +1,7 @@
 import type { Task } from '../support/task.js';
 import { badEntry } from '../support/vectors.js';
-import { checkRowCount, copyDense, isCompressedRows, SparseMatrix } from './matrix.js';
+import { checkRowCount, copyDense, isSparse, SparseMatrix } from './matrix.js';
+import { multiply } from './sparse/arithmetic.js';
 import { Rows } from './rows.js';
 import { strideOf, type Workspace } from './workspace.js';
 
@@ -27,10 +28,15 @@ export class ExplicitOperator implements Operator {
     private readonly name: string,
   ) {}
 
+  /** The entries, if they were given as a sparse matrix. */
+  get sparse(): SparseMatrix | undefined {
+    return this.#sparse;
+  }
+
   load(matrix: unknown): void {
     const { name } = this;
     const { n } = this.space;
-    if (isCompressedRows(matrix)) {
+    if (isSparse(matrix)) {
       this.#sparse = new SparseMatrix(matrix, name, n, n, this.#sparse);
       return;
     }
@@ -46,7 +52,7 @@ export class ExplicitOperator implements Operator {
   }
 
   *multiply(v: Float64Array, out: Float64Array): Task {
-    if (this.#sparse) return this.#sparse.multiply(v, out);
+    if (this.#sparse) return multiply(this.#sparse, v, out);
     const { rows, input } = this.#dense!;
     input.set(v);
     rows.project(rows.count, input);

@@ -1,5 +1,5 @@
 import { checkFits, type Arena } from './arena.js';
-import type { Kernels } from './kernels.js';
+import type { Kernels } from './sparse/kernels.js';
 import { acquireArena, releaseArena } from './pool.js';
 
 /** Below this length a call into WebAssembly costs more than the loop that it replaces. */
@@ -55,6 +55,12 @@ export class Workspace {
     return child;
   }
 
+  /** Gives a child's memory back before the run ends. */
+  discard(child: Workspace): void {
+    this.#children.splice(this.#children.indexOf(child), 1);
+    child.release();
+  }
+
   release(): void {
     for (const child of this.#children) child.release();
     releaseArena(this.#arena);
@@ -81,6 +87,15 @@ export class Workspace {
   /** A vector with arbitrary contents. */
   vector(length: number = this.n): Float64Array {
     return this.view(this.reserve(strideOf(length)), length);
+  }
+
+  /** A list of 32-bit integers with arbitrary contents. It takes `strideOf(⌈count/2⌉)` doubles. */
+  integers(count: number): Int32Array {
+    return new Int32Array(
+      this.data.buffer,
+      8 * this.reserve(strideOf(Math.ceil(count / 2))),
+      count,
+    );
   }
 
   copy(x: Float64Array, out: Float64Array): void {

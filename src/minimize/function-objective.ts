@@ -4,7 +4,7 @@ import type { Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
 import { GradientHessian } from '../derivatives/gradient-hessian.js';
 import { PrincipalDifferences } from '../derivatives/principal-differences.js';
-import { HessianEvidence } from './hessian-evidence.js';
+import { AXES_UP_TO, HessianEvidence } from './hessian-evidence.js';
 import type { Need, Objective } from './objective.js';
 import type { MinimizeOptions, MinimizeResult } from './options.js';
 import type { RunContext } from './context.js';
@@ -12,6 +12,9 @@ import { UserHessian, UserProducts, type Curvature } from '../derivatives/curvat
 import { DifferencedGradient } from '../derivatives/differenced-gradient.js';
 import { DifferencedHessian } from '../derivatives/differenced-hessian.js';
 import { DifferencedProducts, type GradientProbe } from '../derivatives/differenced-products.js';
+import { PROBE_ABOVE } from '../derivatives/sparsity/recovery.js';
+import { SparseHessian } from '../derivatives/sparsity/sparse-hessian.js';
+import { readPattern } from '../linalg/matrix.js';
 import { QuasiNewton } from '../derivatives/quasi-newton.js';
 
 const NONE: readonly number[] = [];
@@ -60,6 +63,7 @@ export class FunctionObjective implements Objective {
   readonly lowerBound = -Infinity;
   readonly sensitivities = undefined;
   readonly solver = undefined;
+  readonly sparse: SparseHessian | undefined;
   readonly projected = NONE;
   readonly evidence: HessianEvidence;
   curvature: Curvature;
@@ -69,12 +73,14 @@ export class FunctionObjective implements Objective {
   readonly #hessian: Callback | undefined;
   readonly #differences: DifferencedGradient | undefined;
   #struggles = 0;
+  #center!: Float64Array;
   /** Takes over from `#differences` where they are not enough. */
   #principal: PrincipalDifferences | undefined;
 
   static vectorsFor({ grad, hvp, hessian }: Functions): number {
     return (
       HessianEvidence.VECTORS +
+      SparseHessian.VECTORS +
       (grad ? 0 : DifferencedGradient.VECTORS) +
       (hvp || hessian ? 0 : DifferencedProducts.VECTORS)
     );
@@ -82,8 +88,8 @@ export class FunctionObjective implements Objective {
 
   constructor(
     private readonly context: RunContext,
-    { f, grad, hvp, hessian }: Functions,
-    curvature: MinimizeOptions['curvature'] = grad ? 'differences' : 'quasi-newton',
+    { f, grad, hvp, hessian, traced }: Functions,
+    { curvature = grad ? 'differences' : 'quasi-newton', hessianSparsity }: MinimizeOptions,
   ) {
     const { host } = context;
     this.#f = new Callback(host, 'f', f, context.options.maxEvaluations);
@@ -97,6 +103,12 @@ export class FunctionObjective implements Objective {
     else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
     else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
     else this.curvature = new QuasiNewton(context, () => context.scale ?? this.scale);
+    const { n } = context.space;
+    const hint = hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', n, n);
+    // Differences of differences are too rough to check a pattern by.
+    if ((grad || hvp || hessian) && (n > PROBE_ABOVE || (hint && n > AXES_UP_TO))) {
+      this.sparse = new SparseHessian(context, this, hint, traced && (() => traced(this.#center)));
+    }
   }
 
   get cheapProducts(): boolean {
@@ -135,7 +147,7 @@ export class FunctionObjective implements Objective {
 
   centerAt(point: Point): Task {
     const { curvature } = this;
-    const n = point.x.length;
+    const n = (this.#center = point.x).length;
     if (curvature instanceof DifferencedProducts && 2 * curvature.count >= n) {
       this.#storeUpTo(STORE_GRADIENTS_UP_TO);
     }

@@ -39,7 +39,7 @@ function minimization(
     options,
     promiseAdvice,
     vectors: FunctionObjective.vectorsFor(functions),
-    createObjective: (context) => new FunctionObjective(context, functions, options.curvature),
+    createObjective: (context) => new FunctionObjective(context, functions, options),
     finish: withEvaluations,
   });
 }

@@ -1,5 +1,6 @@
 import type { Operator } from '../linalg/operator.js';
 import type { Point } from '../linalg/point.js';
+import type { SparseSource } from '../linalg/sparse/structure.js';
 import type { Problem, Solver } from '../subproblem/problem.js';
 import type { Task } from '../support/task.js';
 
@@ -61,6 +62,8 @@ export interface Objective extends Operator {
   readonly cheapProducts: boolean;
   /** A solver that uses the objective's structure, in place of the general one. */
   readonly solver: Solver<FaceProblem> | undefined;
+  /** Where the entries of the model's Hessian can be had, if it may be sparse. */
+  readonly sparse: SparseSource | undefined;
   /** The variables that `evaluateTrial` solves for. */
   readonly projected: readonly number[];
   readonly evidence: CurvatureEvidence;

@@ -1,3 +1,4 @@
+import type { SparsityPattern } from '../linalg/matrix.js';
 import { METHODS, type Method } from '../subproblem/methods.js';
 import type { Preconditioner } from '../subproblem/preconditioner.js';
 import type { Signal } from '../support/host.js';
@@ -120,6 +121,8 @@ export interface MinimizeOptions extends CommonOptions {
    * if there is a `grad`, and `'quasi-newton'` if not.
    */
   curvature?: 'differences' | 'quasi-newton';
+  /** Where the Hessian has entries. One triangle will do. It saves finding them, and is checked. */
+  hessianSparsity?: SparsityPattern;
 }
 
 /** The fields that every kind of run returns. */
@@ -194,4 +197,5 @@ export const COMMON_CHECKS: Checks<CommonOptions> = {
 export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
   ...COMMON_CHECKS,
   curvature: oneOf(['differences', 'quasi-newton']),
+  hessianSparsity: anObject,
 };

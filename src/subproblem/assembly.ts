@@ -25,6 +25,8 @@ export interface Plan {
   readonly method: ChosenMethod;
   readonly route: SubproblemOptions['route'];
   readonly options: SubproblemOptions;
+  /** Whether a sparse factor of A may come to be the preconditioner. */
+  readonly mayFactorize: boolean;
   readonly random: Random;
 }
 
@@ -38,9 +40,9 @@ export function chooseRoute(
 }
 
 /** The doubles of workspace that `assemble` and its caller take. */
-export function footprint(n: number, { method, route, options }: Plan): number {
+export function footprint(n: number, { method, route, options, mayFactorize }: Plan): number {
   const forRoute = route ? Math.max(InteriorFirst.VECTORS, Augmented.VECTORS) : 0;
-  const forPreconditioner = options.preconditioner ? Certificate.VECTORS : 0;
+  const forPreconditioner = options.preconditioner || mayFactorize ? Certificate.VECTORS : 0;
   return (
     (ENTRY_VECTORS + METHOD_VECTORS[method] + forRoute + forPreconditioner) * strideOf(n) +
     Lanczos.footprint(n, basisSize(n, SOLVER_MEMORY)) +

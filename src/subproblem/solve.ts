@@ -1,4 +1,5 @@
-import { isCompressedRows } from '../linalg/matrix.js';
+import { isSparse } from '../linalg/matrix.js';
+import type { ExplicitOperator } from '../linalg/operator.js';
 import { Workspace } from '../linalg/workspace.js';
 import { Host } from '../support/host.js';
 import { checkOptions } from '../support/options.js';
@@ -24,6 +25,7 @@ import {
   type Problem,
   type Solution,
 } from './problem.js';
+import { PRODUCTS_BEFORE_FACTOR, sparseMetric } from './sparse-metric.js';
 import { judge, placeOnSphere, type Judgement } from './verdict.js';
 
 /** Up to this size, `'auto'` factorizes an explicit A: a few milliseconds, and no randomness. */
@@ -40,8 +42,7 @@ function chooseMethod(A: SymmetricInput, n: number, options: SubproblemOptions):
     );
   }
   if (method !== 'auto') return method;
-  const small =
-    typeof A !== 'function' && n <= (isCompressedRows(A) ? DENSE_UP_TO / 4 : DENSE_UP_TO);
+  const small = typeof A !== 'function' && n <= (isSparse(A) ? DENSE_UP_TO / 4 : DENSE_UP_TO);
   return small && maxMatvecs > n + 1 && !options.preconditioner && !options.warmStart
     ? 'dense'
     : 'riemannian';
@@ -102,7 +103,8 @@ function* run(
   const { radius = 1, tolerance = 1e-8, preconditioner: given } = options;
   const host = new Host(NO_ASYNC_FORM);
   const b = readInto(linear, 'b', space.vector());
-  const A = new Products(readSymmetric(matrix, space, host));
+  const operator = readSymmetric(matrix, space, host);
+  const A = new Products(operator);
   // One product is kept back to measure the answer.
   A.limit = (options.maxMatvecs ?? defaultBudget(plan.method, space.n)) - 1;
   const preconditioner = given && readPreconditioner(given, space.n, host);
@@ -125,8 +127,23 @@ function* run(
     // Solvers aim a little lower, so that the final measurement passes despite its own rounding.
     const aim = { radius, residual: 0.9 * goal.residual, rounding: goal.rounding / 8, observer };
     fallBack();
-    const solution =
-      A.limit > 1 || plan.method === 'dense' ? yield* solver.solve(aim, x) : AT_ORIGIN;
+    const { limit } = A;
+    const sparse =
+      plan.mayFactorize &&
+      limit > 2 * PRODUCTS_BEFORE_FACTOR &&
+      (operator as ExplicitOperator).sparse;
+    if (sparse) A.limit = PRODUCTS_BEFORE_FACTOR;
+    let solution = limit > 1 || plan.method === 'dense' ? yield* solver.solve(aim, x) : AT_ORIGIN;
+    const wasCut = sparse && !A.halted && A.count >= A.limit / 2;
+    A.limit = limit;
+    if (wasCut) {
+      const metric = yield* sparseMetric(space, sparse, A);
+      if (metric) {
+        certificate.reset(A, metric);
+        solver.reset({ ...problem, preconditioner: metric });
+      }
+      solution = yield* solver.solve(aim, x);
+    }
     judgement = yield* judge(space, problem, goal, certificate, x, solution);
   } catch (error) {
     if (!(error instanceof Interruption)) throw error;
@@ -163,6 +180,12 @@ function solve(
     method,
     route: chooseRoute(method, onSphere, options),
     options,
+    mayFactorize:
+      isSparse(A) &&
+      n > DENSE_UP_TO &&
+      method === 'riemannian' &&
+      !options.preconditioner &&
+      !options.route,
     random: new Random(options.seed),
   };
   const space = new Workspace(n, footprint(n, plan), `A subproblem of ${n} variables`);

@@ -20,7 +20,7 @@ import { Sphere } from './sphere.js';
 const LARGEST_SUBSPACE = 48;
 
 /** Iterations in which the residual must halve, or the method has stalled. */
-const PATIENCE = 100;
+export const PATIENCE = 100;
 
 function capacityFor(n: number): number {
   return Math.min(n, LARGEST_SUBSPACE, Math.max(6, basisSize(n, 16) >> 1));

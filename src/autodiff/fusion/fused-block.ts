@@ -1,4 +1,4 @@
-import type { Block } from '../block.js';
+import type { Block, PairVisitor, Visitor } from '../block.js';
 import type { Heap } from '../heap.js';
 import { execute, type Call } from './execute.js';
 import { firstOrderProgram, secondOrderProgram, type Linearizer } from './linearize.js';
@@ -25,18 +25,18 @@ export class FusedBlock implements Block {
   #curve: Call[] | undefined;
   readonly #backward = new Map<number, Call[]>();
 
-  /** @param variable The first variable of its result. */
+  /** @param to The first variable of its result. */
   constructor(
     private readonly heap: Heap,
     root: Node,
     private readonly length: number,
     private readonly summed: boolean,
-    private readonly variable: number,
+    readonly to: number,
   ) {
     this.#shape = shapeOf(root);
     this.#sources = this.#shape.leaves.filter((leaf) => leaf.variable >= 0);
     this.at = summed ? heap.store(0) : heap.allocate(length);
-    this.scalarResult = summed ? variable : undefined;
+    this.scalarResult = summed ? to : undefined;
     this.#first = this.#evaluate(firstOrderProgram(this.#shape, summed), [this.at]);
   }
 
@@ -66,12 +66,32 @@ export class FusedBlock implements Block {
   }
 
   #result(plane: number): Stored {
-    return { at: plane + this.variable, uniform: this.summed };
+    return { at: plane + this.to, uniform: this.summed };
+  }
+
+  get resultLength(): number {
+    return this.summed ? 1 : this.length;
+  }
+
+  #variableOf(k: number, i: number): number {
+    return this.#sources[k].variable + (this.#sources[k].uniform ? 0 : i);
+  }
+
+  forEachOperand(entry: number, visit: Visitor): void {
+    for (let i = entry, end = this.summed ? this.length : entry + 1; i < end; i++) {
+      for (let p = 0; p < this.#first.length; p++) visit(this.#variableOf(this.#first[p].k, i));
+    }
+  }
+
+  forEachCurvedPair(visit: PairVisitor): void {
+    for (const { k, l } of secondOrderProgram(this.#shape).partials) {
+      for (let i = 0; i < this.length; i++) visit(this.#variableOf(k, i), this.#variableOf(l, i));
+    }
   }
 
   forward(plane: number): void {
     const { heap, length } = this;
-    const start = plane + this.variable;
+    const start = plane + this.to;
     heap.data.fill(0, start, start + (this.summed ? 1 : length));
     if (this.#first.length === 0) return;
     this.#forward ??= accumulation(
@@ -83,7 +103,7 @@ export class FusedBlock implements Block {
 
   backward(plane: number): void {
     const { heap, length } = this;
-    if (this.summed && heap.data[plane + this.variable] === 0) return;
+    if (this.summed && heap.data[plane + this.to] === 0) return;
     let calls = this.#backward.get(plane);
     if (!calls) {
       calls = this.#first.map((partial) =>

@@ -1,7 +1,9 @@
 import type { Operator } from '../../linalg/operator.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
 import { strideOf } from '../../linalg/workspace.js';
 import { Certificate } from '../../subproblem/certificate.js';
 import { TruncatedCG } from '../../subproblem/conjugate-gradients.js';
+import { FactoredSolver } from '../../subproblem/factored.js';
 import { basisSize, Lanczos } from '../../subproblem/lanczos.js';
 import { createSolver, METHOD_VECTORS, needsRoute } from '../../subproblem/methods.js';
 import { InteriorFirst } from '../../subproblem/paper/interior-first.js';
@@ -28,6 +30,13 @@ const REORTHOGONALIZE_UP_TO = 200;
 
 function usesSubspace({ preconditioner, warmStart, reuse }: CommonOptions): boolean {
   return !!(preconditioner || reuse?.lastStep || (warmStart && reuse?.subspace !== false));
+}
+
+/** Whether the options leave it to the run to choose a sparse factor. */
+function mayFactorize(n: number, { preconditioner, subproblem = 'auto' }: CommonOptions): boolean {
+  return (
+    n > DENSE_UP_TO && !preconditioner && (subproblem === 'auto' || subproblem === 'riemannian')
+  );
 }
 
 /** The memory goes to the Lanczos basis, less what other options need. */
@@ -59,6 +68,8 @@ export class Model implements Operator {
   /** A direction for the subproblem at the next point to start from, in the user's units. */
   nextStart: Float64Array | undefined;
   #starts: Float64Array[] | undefined;
+  /** The general solver with a sparse factor to turn to, unless the run can have none. */
+  factored: FactoredSolver<FaceProblem> | undefined;
   readonly #general: Solver;
   readonly #preconditioner: ScaledPreconditioner | undefined;
   #solver: Solver<FaceProblem>;
@@ -72,8 +83,9 @@ export class Model implements Operator {
     const forPreconditioner = options.preconditioner
       ? Certificate.VECTORS + ScaledPreconditioner.VECTORS
       : 0;
+    const forFactor = mayFactorize(n, options) ? FactoredSolver.VECTORS : 0;
     return (
-      (3 + forMethod + forRoute + forPreconditioner) * strideOf(n) +
+      (3 + forFactor + forMethod + forRoute + forPreconditioner) * strideOf(n) +
       Lanczos.footprint(n, basisFor(n, options)) +
       (usesSubspace(options) ? SubspaceSolver.footprint(n) : 0)
     );
@@ -141,7 +153,11 @@ export class Model implements Operator {
     );
     this.#starts = start && [start];
     this.nextStart = undefined;
-    this.#solver = objective.solver ?? this.#general;
+    const { sparse } = objective;
+    if (sparse && mayFactorize(space.n, this.context.options)) {
+      (this.factored ??= new FactoredSolver<FaceProblem>(space, this.#general, sparse)).outdate();
+    }
+    this.#solver = objective.solver ?? this.factored ?? this.#general;
     this.A.magnitude = 0;
   }
 
@@ -177,7 +193,8 @@ export class Model implements Operator {
 
   /** ‖Hg‖/‖g‖, for the subproblem as posed. `work` is scratch. */
   *stiffness(work: Float64Array): Task<number> {
-    if (this.#solver.stiffness) return yield* this.#solver.stiffness();
+    const solver = this.objective.solver ?? this.#general;
+    if (solver.stiffness) return yield* solver.stiffness();
     yield* this.A.multiply(this.gradient, work);
     const stiffness = this.context.space.norm(work) / this.gradientNorm;
     this.A.note(stiffness);

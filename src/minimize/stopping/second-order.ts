@@ -1,3 +1,4 @@
+import type { Verdict } from '../../subproblem/certificate.js';
 import type { Task } from '../../support/task.js';
 import { AXES_UP_TO } from '../hessian-evidence.js';
 import type { Model } from '../step/model.js';
@@ -43,7 +44,7 @@ export class CurvatureCheck {
     [face, image]: readonly Float64Array[],
   ): Task<NegativeCurvature | undefined> {
     const { model, stepper } = this;
-    const { A, certificate, free } = model;
+    const { A, free } = model;
     const { space } = this.context;
     const affordable = Math.min(MOST_PRODUCTS, Math.round(WORK / space.n));
     A.limit = A.count + Math.max(LEAST_PRODUCTS, affordable, A.count);
@@ -51,19 +52,8 @@ export class CurvatureCheck {
     if (free) space.copy(free, face);
     for (;;) {
       model.face = free && face;
-      certificate.reset(A, model.preconditioner, model.face);
-      const verdict = yield* certificate.test(0, accuracy);
-      this.cutShort = verdict === 'unknown';
-      if (verdict !== 'fails') {
-        this.isNearSingular =
-          space.n <= AXES_UP_TO && certificate.hasFoundBelow(accuracy * A.magnitude);
-        return undefined;
-      }
-      A.limit = Infinity;
-      const curvature = yield* certificate.lowestDirection(
-        (theta) => 10 * Math.abs(theta),
-        direction,
-      );
+      const curvature = yield* this.#findCurvature(accuracy, direction, image);
+      if (curvature === undefined) return undefined;
       // With no slope to decide, go up: parameters that start at zero are usually positive.
       const slope =
         space.dot(model.gradient, direction) || -direction.reduce((sum, entry) => sum + entry);
@@ -73,6 +63,55 @@ export class CurvatureCheck {
       if (bend !== 'blocked') return bend;
       A.limit = A.count + LEAST_PRODUCTS;
     }
+  }
+
+  /** The curvature along a direction that it finds on the model's face, if there is one where it is negative. */
+  *#findCurvature(
+    accuracy: number,
+    direction: Float64Array,
+    image: Float64Array,
+  ): Task<number | undefined> {
+    const { A, certificate, factored, scale, face, preconditioner } = this.model;
+    const { space, random } = this.context;
+    const { limit } = A;
+    certificate.reset(A, preconditioner, face);
+    let verdict: Verdict = 'unknown';
+    // Products try first, until they have cost as much as a factor would.
+    for (let mayFactorize = !!factored; verdict === 'unknown' && A.count < limit;) {
+      const before = A.count;
+      A.limit = mayFactorize
+        ? Math.min(
+            limit,
+            before + (factored!.isWhole ? 1 : Math.max(1, Math.ceil(factored!.patience))),
+          )
+        : limit;
+      verdict = yield* certificate.test(0, accuracy);
+      if (!mayFactorize || verdict !== 'unknown') break;
+      yield* factored!.charge(A.count - before);
+      if (!factored!.isWhole) continue;
+      const isDefinite = yield* factored!.isDefinite(
+        accuracy * A.magnitude,
+        { scale, free: face },
+        random,
+        direction,
+      );
+      if (isDefinite) verdict = 'holds';
+      else if (isDefinite === false) {
+        yield* A.multiply(direction, image);
+        const curvature = space.dot(direction, image);
+        A.limit = Infinity;
+        if (curvature < 0) return curvature;
+      }
+      mayFactorize = false;
+    }
+    this.cutShort = verdict === 'unknown';
+    if (verdict !== 'fails') {
+      this.isNearSingular =
+        space.n <= AXES_UP_TO && certificate.hasFoundBelow(accuracy * A.magnitude);
+      return undefined;
+    }
+    A.limit = Infinity;
+    return yield* certificate.lowestDirection((theta) => 10 * Math.abs(theta), direction);
   }
 
   /**

@@ -1,0 +1,26 @@
+import type { Sparse } from './pattern.js';
+
+/** out = M·v */
+export function multiply(
+  { pointers, indices, values, rows }: Sparse,
+  v: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0, k = 0; i < rows; i++) {
+    let sum = 0;
+    for (const end = pointers[i + 1]; k < end; k++) sum += values[k] * v[indices[k]];
+    out[i] = sum;
+  }
+}
+
+/** out += Mᵀ·w */
+export function addTransposed(
+  { pointers, indices, values, rows }: Sparse,
+  w: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0, k = 0; i < rows; i++) {
+    const weight = w[i];
+    for (const end = pointers[i + 1]; k < end; k++) out[indices[k]] += values[k] * weight;
+  }
+}

@@ -1,0 +1,92 @@
+import { describe } from '../support/options.js';
+import { checkLength, copyNumbers, entriesOf, isArrayLike } from '../support/vectors.js';
+
+/** A sparse matrix as a list of entries, in any order. Repeated entries add up. */
+export interface Triplets {
+  /** Each entry's row. */
+  readonly rows: ArrayLike<number>;
+  /** Each entry's column. */
+  readonly columns: ArrayLike<number>;
+  /** Each entry's value. */
+  readonly values: ArrayLike<number>;
+  /** The numbers of rows and columns. Needed only where nothing else tells them. */
+  readonly shape?: ArrayLike<number> | undefined;
+}
+
+export function isTriplets(value: unknown): value is Triplets {
+  return typeof value === 'object' && isArrayLike((value as Triplets | null)?.rows);
+}
+
+function shapeOf({ shape }: Triplets, name: string): number[] | undefined {
+  if (shape === undefined) return undefined;
+  const sizes = Array.from(entriesOf(shape, `${name}.shape`));
+  if (sizes.length === 2 && sizes.every((size) => Number.isInteger(size) && size >= 0)) {
+    return sizes;
+  }
+  throw new RangeError(`${name}.shape must be [rows, columns], but it is [${sizes.join(', ')}].`);
+}
+
+function checkIndices(list: ArrayLike<number>, name: string, end: number): void {
+  for (let k = 0; k < list.length; k++) {
+    if (Number.isInteger(list[k]) && list[k] >= 0 && list[k] < end) continue;
+    const range = end < Infinity ? `from 0 to ${end - 1}` : 'from 0 up';
+    throw new RangeError(
+      `${name}[${k}] must be an integer ${range}, but it is ${describe(list[k])}.`,
+    );
+  }
+}
+
+/** The rows that its shape gives, or else as many as its entries reach. */
+export function tripletRowCount(triplets: Triplets, name: string): number {
+  checkIndices(triplets.rows, `${name}.rows`, Infinity);
+  return (
+    shapeOf(triplets, name)?.[0] ??
+    Array.from(triplets.rows).reduce((count, i) => Math.max(count, i + 1), 0)
+  );
+}
+
+/** Checked triplets as compressed rows, with repeats added up. */
+export function compress(
+  triplets: Triplets,
+  name: string,
+  rows: number,
+  columns: number,
+): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array } {
+  const shape = shapeOf(triplets, name);
+  if (shape && (shape[0] !== rows || shape[1] !== columns)) {
+    throw new RangeError(`${name} is ${shape.join('×')}, but its size must be ${rows}×${columns}.`);
+  }
+  const [rowOf, columnOf] = [triplets.rows, entriesOf(triplets.columns, `${name}.columns`)];
+  const given = new Float64Array(rowOf.length);
+  checkLength(columnOf.length, given.length, `${name}.columns`);
+  copyNumbers(triplets.values, `${name}.values`, given);
+  checkIndices(rowOf, `${name}.rows`, rows);
+  checkIndices(columnOf, `${name}.columns`, columns);
+
+  // Chains each row's entries, in the order given.
+  const [firsts, nexts] = [new Int32Array(rows).fill(-1), new Int32Array(given.length)];
+  for (let k = given.length - 1; k >= 0; k--) {
+    nexts[k] = firsts[rowOf[k]];
+    firsts[rowOf[k]] = k;
+  }
+  const [rowPointers, columnIndices, values] = [
+    new Int32Array(rows + 1),
+    new Int32Array(given.length),
+    new Float64Array(given.length),
+  ];
+  const latest = new Int32Array(columns).fill(-1);
+  let count = 0;
+  for (let i = 0; i < rows; i++) {
+    for (let k = firsts[i]; k >= 0; k = nexts[k]) {
+      const j = columnOf[k];
+      if (latest[j] < rowPointers[i]) columnIndices[(latest[j] = count++)] = j;
+      values[latest[j]] += given[k];
+    }
+    rowPointers[i + 1] = count;
+  }
+  return {
+    rowPointers,
+    columnIndices: columnIndices.subarray(0, count),
+    values: values.subarray(0, count),
+  };
+}
