@@ -6,7 +6,13 @@ import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
 import { Callback, type UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
-import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
+import {
+  ENOUGH_WHEN_FACTORIZED,
+  enoughAccuracy,
+  forwardBias,
+  isCostly,
+  SPENT_SHARE,
+} from './accuracy.js';
 import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
 import { Linearization, type Differences } from './linearization.js';
@@ -96,6 +102,12 @@ export class GaussNewton implements Objective {
 
   get sparse(): SparseSource | undefined {
     return this.factorization ? undefined : this.#linearization;
+  }
+
+  get leastShareWorthFollowing(): number {
+    const costly =
+      !this.factorization && isCostly(this.residuals.space.n, this.scale.length, false);
+    return costly ? SPENT_SHARE : 0;
   }
 
   get cheapProducts(): boolean {

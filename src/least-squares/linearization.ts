@@ -14,9 +14,13 @@ import {
   type Jacobian,
 } from '../derivatives/jacobian.js';
 import { EXACT } from '../derivatives/curvature.js';
-import { DENSE_UP_TO, PROBE_ABOVE, Recovery } from '../derivatives/sparsity/recovery.js';
+import {
+  DENSE_UP_TO,
+  PROBE_ABOVE,
+  PROBING_PRICE,
+  Recovery,
+} from '../derivatives/sparsity/recovery.js';
 import { SparseDifferences } from '../derivatives/sparsity/sparse-differences.js';
-import { PROBING_PRICE } from '../derivatives/sparsity/sparse-hessian.js';
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
 import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';

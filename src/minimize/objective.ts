@@ -90,6 +90,8 @@ export interface Objective extends Operator {
   restrain(trial: Float64Array, decrease: number, length: number, probe: Point): Task<boolean>;
   /** The first radius, in scaled variables, if the objective knows better than the general rule. */
   initialRadius(point: Point): number | undefined;
+  /** Runaway variables are not worth following for steps that gain less than this share of f. */
+  readonly leastShareWorthFollowing: number;
   /** A relative error in x that is not worth going below, given the decrease that the next step promises. */
   sufficientAccuracy(decrease: number): number;
 }

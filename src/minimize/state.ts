@@ -30,7 +30,7 @@ export class RunState {
   readonly model: Model;
   readonly stepper: Stepper;
   readonly radius: Radius;
-  readonly forcing = new Forcing();
+  readonly forcing: Forcing;
   readonly ratioTest: RatioTest;
   readonly sizes: TypicalSizes;
   readonly reporter: Reporter;
@@ -50,6 +50,7 @@ export class RunState {
     this.spare = point();
     const model = (this.model = new Model(context, objective));
     this.stepper = box ? new ProjectedStepper(context, model, box) : new Stepper(context, model);
+    this.forcing = new Forcing(space.n);
     this.radius = new Radius(options);
     this.ratioTest = new RatioTest(context, objective);
     this.sizes = new TypicalSizes(context);

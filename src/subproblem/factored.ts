@@ -17,11 +17,15 @@ import { PATIENCE, SubspaceSolver } from './subspace.js';
 /** A solve with a factor takes about as long as this many products, so only those beyond them could be saved. */
 const UNAVOIDABLE = 10;
 
+/** Many short solves show less than one long one that a factor would pay. For a costly attempt they count by this share. */
+const PAST_SHARE = 0.25;
+
 /** A first factor may cost this many products more than have been spent without one. */
 const CREDIT = 150;
 
-/** After a refusal, the products spent must grow by this before the next attempt. */
+/** After a refusal, the products spent must grow by this factor, and to the second figure, before the next attempt. */
 const BACKOFF = 4;
+const SECOND_ATTEMPT = 250;
 
 /** An old factor is expected to cost at least this many more iterations than a new one. */
 const STALE_ITERATIONS = 5;
@@ -59,7 +63,10 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
   #isPosed = false;
   /** The products that a whole factor might have saved so far, and the number at which to try for one. */
   #wasted = 0;
+  #wastedHere = 0;
   #nextAttempt: number;
+  /** What the factor was allowed to cost at the last attempt. */
+  #allowance = CREDIT;
   /** The iterations since the last factorization that a new one would have saved. */
   #overdue = 0;
   /** What an old factor is expected to cost: more after one has failed. */
@@ -102,21 +109,29 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
   reset(problem: Posed): void {
     this.#problem = problem;
     this.#isPosed = false;
+    if (this.#nextAttempt >= SECOND_ATTEMPT) this.#wasted -= (1 - PAST_SHARE) * this.#wastedHere;
+    this.#wastedHere = 0;
     this.general.reset(problem);
   }
 
   /** Counts products that were spent for want of a factor, and tries for one if they are enough. */
   *charge(products: number): Task {
-    this.#wasted += Math.max(0, products);
+    this.#waste(products);
     if (this.patience > 0) return;
-    this.#nextAttempt = BACKOFF * Math.max(this.#wasted, CREDIT);
+    this.#allowance = this.#wasted + CREDIT;
+    this.#nextAttempt = Math.max(BACKOFF * this.#wasted, SECOND_ATTEMPT);
     this.seed.drop();
     yield* this.load();
   }
 
+  #waste(products: number): void {
+    this.#wasted += Math.max(0, products);
+    this.#wastedHere += Math.max(0, products);
+  }
+
   /** Brings the seed to the present A. False if that has no affordable factor. */
   *load(): Task<boolean> {
-    return this.seed.isCurrent || (yield* this.seed.load(this.#wasted + CREDIT));
+    return this.seed.isCurrent || (yield* this.seed.load(this.#allowance));
   }
 
   *solve(goal: Goal, out: Float64Array): Task<Solution> {
@@ -132,7 +147,7 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
       // Solvers stop a little early to leave room for finishing.
       const wasCut = A.limit < limit && A.spent(2) && solution.residualNorm > goal.residual;
       A.limit = limit;
-      if (!this.isWhole) this.#wasted += Math.max(0, A.count - before - free);
+      if (!this.isWhole) this.#waste(A.count - before - free);
       if (!wasCut || A.halted) return solution;
       this.#wasted = Math.max(this.#wasted, this.#nextAttempt);
     }
@@ -245,7 +260,7 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
     this.#overdue = 0;
     if ((yield* this.load()) && this.#factorize(multiplier)) return true;
     this.seed.drop();
-    this.#nextAttempt = BACKOFF * Math.max(this.#wasted, CREDIT);
+    this.#nextAttempt = Math.max(BACKOFF * this.#wasted, SECOND_ATTEMPT);
     return false;
   }
 

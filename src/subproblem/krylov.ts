@@ -129,10 +129,12 @@ export class KrylovSolver implements Solver {
     const { T, capacity } = lanczos;
     const { A, onSphere } = this.#problem;
     const { radius, observer } = goal;
+    const lastSize = lanczos.size + (goal.boundaryProducts ?? Infinity);
     for (let nextSolve = 0; ; yield* lanczos.extend(A)) {
       const size = exact ? lanczos.size : Math.min(lanczos.size, capacity);
       const reserve = exact && size >= capacity ? size - capacity + 2 : 0;
-      const last = lanczos.exhausted || A.spent(reserve) || (!exact && size === capacity);
+      const last =
+        lanczos.exhausted || A.spent(reserve) || (!exact && size === capacity) || size >= lastSize;
       if (size < nextSolve && !last) continue;
       // Solving costs O(size), so long runs solve less often to stay linear.
       nextSolve = size + 1 + (size >> 7);

@@ -79,6 +79,8 @@ export interface Goal {
   readonly residual: number;
   /** and so is one of this much times ‖A‖·‖x‖. */
   readonly rounding: number;
+  /** The most products to spend once the solution is known to lie on the boundary. */
+  readonly boundaryProducts?: number;
   readonly observer?: Observer | undefined;
 }
 

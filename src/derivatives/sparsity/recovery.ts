@@ -1,12 +1,17 @@
 import { symmetrized, union, type Pattern, type Sparse } from '../../linalg/sparse/pattern.js';
 import type { Random } from '../../support/random.js';
 import type { Task } from '../../support/task.js';
+import { probeDiagonals } from './diagonals.js';
 import { ColouredMatrix } from './colouring.js';
-import { probePattern } from './probing.js';
+import { probePattern, type Probe } from './probing.js';
 
 /** Up to this many variables, sparsity is not looked for, and up to the second figure it is not used. */
 export const PROBE_ABOVE = 200;
 export const DENSE_UP_TO = 32;
+
+/** About what it costs, in products, to analyse a pattern, and the least that is worth allowing to probe for one. */
+export const ANALYSIS_PRICE = 50;
+export const PROBING_PRICE = 400;
 
 /** A row that is this many times longer than the mean is read by a product of its own. */
 const WIDE = 10;
@@ -56,7 +61,34 @@ export class Recovery {
     this.hint = undefined;
     if (yield* this.#fill(map, allowance)) return this.#matrix;
     if (this.price > allowance) return undefined;
-    const pattern = map.pattern() ?? (mayProbe ? yield* this.#probe(map, allowance) : undefined);
+    const traced = map.pattern();
+    if (traced) return yield* this.#tryPattern(map, traced, allowance);
+    if (!mayProbe) return undefined;
+    const { input, output } = this.vectors;
+    const probe = this.#probeOf(map);
+    if (!map.applyTranspose) {
+      const known = this.#matrix;
+      const matrix = yield* this.#tryPattern(
+        map,
+        yield* probeDiagonals(probe, input.length),
+        allowance,
+      );
+      if (matrix) return matrix;
+      this.#matrix = known;
+    }
+    if (allowance < PROBING_PRICE) return undefined;
+    return yield* this.#tryPattern(
+      map,
+      yield* probePattern(probe, output.length, input.length, allowance),
+      allowance,
+    );
+  }
+
+  *#tryPattern(
+    map: LinearMap,
+    pattern: Pattern | undefined,
+    allowance: number,
+  ): Task<Sparse | undefined> {
     if (!pattern) return undefined;
     this.#learn(map, pattern, allowance);
     return (yield* this.#fill(map, allowance)) ? this.#matrix : undefined;
@@ -71,16 +103,15 @@ export class Recovery {
     if (mean <= allowance) this.#matrix = new ColouredMatrix(pattern, WIDE * Math.max(mean, WIDE));
   }
 
-  #probe(map: LinearMap, allowance: number): Task<Pattern | undefined> {
+  #probeOf(map: LinearMap): Probe {
     const { input, output } = this.vectors;
     const { random } = this;
-    function* probe(first: number, step: number): Task<Float64Array> {
+    return function* (first, step) {
       input.fill(0);
       for (let j = first; j < input.length; j += step) input[j] = 1 + random.uniform() / 2;
       yield* map.apply(input, output);
       return output;
-    }
-    return probePattern(probe, output.length, input.length, allowance);
+    };
   }
 
   *#fill(map: LinearMap, allowance: number): Task<boolean> {

@@ -3,15 +3,12 @@ import type { SparseForm, SparseSource } from '../../linalg/sparse/structure.js'
 import type { Task } from '../../support/task.js';
 import type { Context } from '../context.js';
 import type { Curvature } from '../curvature.js';
-import { PROBE_ABOVE, Recovery } from './recovery.js';
-
-/** About what it costs, in products, to analyse a pattern, and to find one first. */
-export const ANALYSIS_PRICE = 50;
-export const PROBING_PRICE = 250;
+import { ANALYSIS_PRICE, PROBE_ABOVE, Recovery } from './recovery.js';
 
 /** The entries of a function's Hessian: the user's own, or recovered from products. */
 export class SparseHessian implements SparseSource {
   static readonly VECTORS = 2;
+  readonly firstPrice = ANALYSIS_PRICE;
   #recovery: Recovery | undefined;
 
   /** @param traced Gives the pattern at the model's point, if the products come from a trace. */
@@ -21,12 +18,6 @@ export class SparseHessian implements SparseSource {
     private readonly hint: Pattern | undefined,
     private readonly traced: (() => Pattern | undefined) | undefined,
   ) {}
-
-  get firstPrice(): number {
-    return this.hint || this.traced || this.objective.curvature.cheap
-      ? ANALYSIS_PRICE
-      : PROBING_PRICE;
-  }
 
   get price(): number {
     return this.#recovery?.price ?? 0;

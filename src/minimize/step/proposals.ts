@@ -1,5 +1,6 @@
 import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
+import { MANY_VARIABLES } from './forcing.js';
 import { NEGLIGIBLE, type Proposal, type Step } from './step.js';
 
 /** With this few variables, a deciding step is solved to the end. */
@@ -7,6 +8,12 @@ const FEW_VARIABLES = 20;
 
 /** The residual for every step, where products cost the user nothing. */
 const CHEAP_RESIDUAL = 1e-4;
+
+/**
+ * With many variables, further products on the boundary pile the step onto the few that have the
+ * lowest curvature, where the model is soonest wrong (Gould, Lucidi, Roma and Toint, 1999).
+ */
+const BOUNDARY_PRODUCTS = 1;
 
 /** An ordinary step, solved only as exactly as the run's progress calls for. */
 function propose(state: RunState): Task<Proposal> {
@@ -18,7 +25,8 @@ function propose(state: RunState): Task<Proposal> {
   // There is no point in solving far beyond what the tolerance asks of the next gradient.
   const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
   const residual = Math.max(fraction, sufficient) * model.gradientNorm;
-  const goal = { radius: state.radius.value, residual, rounding: 0 };
+  const boundaryProducts = space.n > MANY_VARIABLES ? BOUNDARY_PRODUCTS : Infinity;
+  const goal = { radius: state.radius.value, residual, rounding: 0, boundaryProducts };
   return state.stepper.propose(goal, 200 + 5 * space.n);
 }
 

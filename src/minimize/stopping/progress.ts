@@ -108,7 +108,8 @@ export class Progress {
     if (state.trial.f === -Infinity) return { kind: 'unbounded' };
     if (accepted) {
       this.#contraction?.record(step, ratio);
-      drift.record(state.current, step.size, gain, gain <= immaterial);
+      const least = state.objective.leastShareWorthFollowing * Math.abs(state.current.f);
+      drift.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
       if (this.isUnbounded(false)) return { kind: 'unbounded' };
       if (this.#mayClaim && drift.isCreeping(state.current)) {
         return { kind: 'creep', tolerance: 0 };
