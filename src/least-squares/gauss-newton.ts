@@ -165,7 +165,7 @@ export class GaussNewton implements Objective {
     const settling = this.#centerCost - point.f < 0.01 * point.f;
     yield* this.linearize(point, settling ? 0.01 : 1, false);
     const norms = this.sensitivities;
-    this.scaling.update(point, norms, !this.factorization);
+    this.scaling.update(point, norms, !this.factorization && this.#stored !== undefined);
     let magnitude = 0;
     for (let j = 0; j < norms.length; j++) {
       magnitude = Math.max(magnitude, Math.abs(point.x[j]) * norms[j]);

@@ -30,7 +30,7 @@ import type { Residuals } from './residuals.js';
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
 
-/** A dense Jacobian with more entries than this is no way out of a pattern that fails its check. */
+/** A dense Jacobian with more entries than this does not fit in memory with its factors. */
 const MOST_DENSE_ENTRIES = 2e8;
 
 /** An operator is written out at every point if that takes no more products than this. */
@@ -132,11 +132,11 @@ export class Linearization implements SparseSource {
     const values = this.residuals.at(point);
     let differences = this.differences!;
     if (differences instanceof SparseDifferences) {
-      const agrees = yield* differences.compute(point.x, values);
+      const quality = yield* differences.compute(point.x, values);
       const { matrix, accurate } = differences;
-      if (matrix && (agrees || this.#m * matrix.columns > MOST_DENSE_ENTRIES)) {
-        return new SparseJacobian(matrix);
-      }
+      // Dense differences adapt their steps to noise, one variable at a time.
+      const isBetterDense = quality === 'noisy' && this.#m * point.x.length <= MOST_DENSE_ENTRIES;
+      if (quality && !isBetterDense) return new SparseJacobian(matrix!);
       differences = this.differences = this.#denseDifferences();
       if (accurate) differences.refine();
     }

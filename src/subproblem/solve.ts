@@ -25,7 +25,7 @@ import {
   type Problem,
   type Solution,
 } from './problem.js';
-import { PRODUCTS_BEFORE_FACTOR, sparseMetric } from './sparse-metric.js';
+import { PRODUCTS_BEFORE_FACTOR, SparseMetric } from './sparse-metric.js';
 import { judge, placeOnSphere, type Judgement } from './verdict.js';
 
 /** Up to this size, `'auto'` factorizes an explicit A: a few milliseconds, and no randomness. */
@@ -137,8 +137,8 @@ function* run(
     const wasCut = sparse && !A.halted && A.count >= A.limit / 2;
     A.limit = limit;
     if (wasCut) {
-      const metric = yield* sparseMetric(space, sparse, A);
-      if (metric) {
+      const metric = new SparseMetric(space, sparse);
+      if (yield* metric.prepare()) {
         certificate.reset(A, metric);
         solver.reset({ ...problem, preconditioner: metric });
       }

@@ -2,35 +2,91 @@ import type { Sparse } from '../linalg/sparse/pattern.js';
 import type { SparseForm } from '../linalg/sparse/structure.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
-import type { Products, ShiftedSolver } from './problem.js';
+import type { ShiftedSolver } from './problem.js';
 import { SparseSeed } from './sparse-seed.js';
 
 /** A subproblem that takes more products than this is worth a factor that costs up to the second figure. */
 export const PRODUCTS_BEFORE_FACTOR = 100;
 const ALLOWANCE = 500;
 
-/** Shifts below this share of ‖A‖ are all alike. */
+/** Shifts that differ by less than this share of ‖A‖ are alike. */
 const RESOLUTION = 1e-12;
 
-/** The preconditioner M = A for a sparse A, which factorizes when the shift has moved far. Nothing if that is too costly. */
-export function* sparseMetric(
-  space: Workspace,
-  matrix: Sparse,
-  A: Products,
-): Task<ShiftedSolver | undefined> {
-  function* form(): Task<SparseForm> {
-    return { matrix, isNormal: false };
+/** After a shift fails, the next lies this far towards the lowest that has worked. */
+const FIRST_RETREAT = 1 / 16;
+
+/** The largest sum of magnitudes in a row, which no eigenvalue exceeds. */
+function rowSumNorm({ rows, pointers, values }: Sparse): number {
+  let largest = 0;
+  for (let i = 0; i < rows; i++) {
+    let sum = 0;
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) sum += Math.abs(values[k]);
+    largest = Math.max(largest, sum);
   }
-  const seed = new SparseSeed(space, { firstPrice: 0, price: 0, errorInSlope: () => 0, form }, 0);
-  const resolution = RESOLUTION * A.magnitude;
-  if (!(yield* seed.load(ALLOWANCE)) || !seed.isWhole) return undefined;
-  return {
-    minEigenvalue: 0,
-    resolution,
-    *solveShifted(shift, v, out) {
-      if (seed.suits(shift) || seed.factorize(shift, 1e-4 * A.magnitude, {})) {
-        seed.factor!.solve(v, out, {});
-      } else out.set(v);
-    },
-  };
+  return largest;
+}
+
+/** The seed M = A for a sparse A. Its factor follows the multiplier as closely as A + σI stays definite. */
+export class SparseMetric implements ShiftedSolver {
+  /** Too high to keep any shift from it: it finds the true limit by failing. */
+  readonly minEigenvalue: number;
+  readonly resolution: number;
+  readonly #seed: SparseSeed;
+  /** −λmin lies between these shifts. */
+  #failed: number;
+  #worked: number;
+  #asked = NaN;
+  #solves = Infinity;
+
+  constructor(
+    space: Workspace,
+    private readonly matrix: Sparse,
+  ) {
+    this.#seed = new SparseSeed(
+      space,
+      { firstPrice: 0, price: 0, errorInSlope: () => 0, form: () => this.#form() },
+      0,
+    );
+    this.#seed.allowance = ALLOWANCE;
+    this.#worked = this.minEigenvalue = 2 * rowSumNorm(matrix);
+    this.#failed = -this.#worked;
+    this.resolution = RESOLUTION * this.#worked;
+  }
+
+  *#form(): Task<SparseForm> {
+    return { matrix: this.matrix, isNormal: false };
+  }
+
+  /** False if the factor would cost too much. */
+  *prepare(): Task<boolean> {
+    return (yield* this.#seed.load()) && this.#seed.isWhole && this.#factorize(this.#worked);
+  }
+
+  *solveShifted(shift: number, v: Float64Array, out: Float64Array): Task {
+    const seed = this.#seed;
+    // Conjugate gradients ask for one shift throughout, and need one factor throughout.
+    const hasMoved = shift !== this.#asked && Math.abs(shift - seed.shift) > this.resolution;
+    if (hasMoved && this.#solves * seed.iterationPrice >= 2 * seed.factorPrice) {
+      this.#factorize(shift);
+      this.#solves = 0;
+    }
+    this.#asked = shift;
+    this.#solves++;
+    seed.factor!.solve(v, out, {});
+  }
+
+  #factorize(shift: number): boolean {
+    if (shift > this.#failed && this.#try(shift)) return true;
+    const [low, width] = [this.#failed, Math.max(this.#worked - this.#failed, this.resolution)];
+    for (let share = FIRST_RETREAT; share <= 4; share *= 4)
+      if (this.#try(low + share * width)) return true;
+    return false;
+  }
+
+  #try(shift: number): boolean {
+    const isDefinite = this.#seed.tryShift(shift, {});
+    if (isDefinite) this.#worked = Math.min(this.#worked, shift);
+    else this.#failed = shift;
+    return isDefinite;
+  }
 }

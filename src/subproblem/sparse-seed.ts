@@ -29,6 +29,11 @@ export class SparseSeed {
   /** The prices of a factorization and of an iteration that uses one, in products. */
   factorPrice = 0;
   iterationPrice = 0;
+  /** The most that finding and making a factor may cost, in products. */
+  allowance = 0;
+  /** The free variables of the last factorization, and whether the present ones are the same. */
+  #free: Float64Array | undefined;
+  #isOnFace = true;
   /** A shift that is known to be too small for the present entries. */
   #failed = 0;
   #lift = FIRST_LIFT;
@@ -43,8 +48,10 @@ export class SparseSeed {
     private readonly extra: number,
   ) {}
 
-  /** Gets the present entries, and lays out the best factor that costs at most `allowance`. False if there is none. */
-  *load(allowance: number): Task<boolean> {
+  /** Gets the present entries, and lays out the best factor within the allowance. False if there is none. */
+  *load(): Task<boolean> {
+    const { allowance } = this;
+    if (this.isCurrent) return true;
     const form = yield* this.source.form(allowance);
     if (!form || !this.#structure?.describes(form)) {
       this.#adopt(undefined);
@@ -59,6 +66,16 @@ export class SparseSeed {
     this.#failed = 0;
     this.#accuracy = form.accuracy ?? 0;
     return (this.isCurrent = this.factor !== undefined);
+  }
+
+  /** Whether the factor is of the present entries, on the present face. */
+  get isFresh(): boolean {
+    return this.isCurrent && this.#isOnFace;
+  }
+
+  moveToFace(free: Float64Array | undefined): void {
+    this.#isOnFace = !free || !!this.#free?.every((on, j) => on === free[j]);
+    if (!this.#isOnFace) this.#failed = 0;
   }
 
   #provesSingular(face: Face): boolean {
@@ -94,7 +111,7 @@ export class SparseSeed {
     // In JᵀJ with unit columns, the lift is a shift too.
     const lift = this.#structure!.runs ? this.#lift : 0;
     return (
-      this.isCurrent &&
+      this.isFresh &&
       wanted + lift <= SHIFT_STEP * (this.shift + lift) &&
       this.shift + lift <= SHIFT_STEP * (wanted + lift)
     );
@@ -103,6 +120,8 @@ export class SparseSeed {
   /** Factorizes with exactly this shift. False if A + shift·I is not positive definite. */
   tryShift(shift: number, face: Face): boolean {
     const isDefinite = this.factor!.factorize(shift, this.#lift, face);
+    this.#free = face.free?.slice();
+    this.#isOnFace = true;
     this.shift = isDefinite ? shift : NaN;
     return isDefinite;
   }

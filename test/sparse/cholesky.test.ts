@@ -63,9 +63,19 @@ describe.each([
         expect(factor.factorize(edge + 0.1, 0, { scale, free })).toBe(true);
         factor.solve(b, x, { scale, free });
       });
-      const shifted = onFace.map((row, i) => row.map((entry, j) => entry + (i === j) * (edge + 0.1)));
-      const expected = solve(shifted, kept.map((i) => [b[i]])).to1DArray();
-      expect(distance(kept.map((i) => x[i]), expected)).toBeLessThan(1e-10 * norm(expected));
+      const shifted = onFace.map((row, i) =>
+        row.map((entry, j) => entry + (i === j) * (edge + 0.1)),
+      );
+      const expected = solve(
+        shifted,
+        kept.map((i) => [b[i]]),
+      ).to1DArray();
+      expect(
+        distance(
+          kept.map((i) => x[i]),
+          expected,
+        ),
+      ).toBeLessThan(1e-10 * norm(expected));
       expect(x.filter((entry, i) => !free[i] && entry !== 0)).toHaveLength(0);
     });
   });
@@ -78,13 +88,18 @@ describe.each([
       );
       const widest = Math.max(...J.map((row) => row.filter(Boolean).length));
       if (widest ** 2 > 2 * J.flat().filter(Boolean).length) return;
-      const normalMatrix = range(n, (i) => range(n, (j) => J.reduce((sum, row) => sum + row[i] * row[j], 0.01 * (i === j))));
+      const normalMatrix = range(n, (i) =>
+        range(n, (j) => J.reduce((sum, row) => sum + row[i] * row[j], 0.01 * (i === j))),
+      );
       const [b, x] = [Float64Array.from(range(n, normal)), new Float64Array(n)];
       factorOf(J, true, (factor) => {
         expect(factor.factorize(0.01, 0, {})).toBe(true);
         factor.solve(b, x, {});
       });
-      const expected = solve(normalMatrix, Array.from(b, (entry) => [entry])).to1DArray();
+      const expected = solve(
+        normalMatrix,
+        Array.from(b, (entry) => [entry]),
+      ).to1DArray();
       expect(distance(x, expected)).toBeLessThan(1e-10 * norm(expected));
     });
   });
@@ -97,20 +112,28 @@ function structureOf(n, edges) {
 }
 
 test('an arrow that points the wrong way has a factor of linear size', () => {
-  const { firstValues, panels } = structureOf(5000, range(5000, (i) => [0, i])).wholeFactor(Infinity);
+  const { firstValues, panels } = structureOf(
+    5000,
+    range(5000, (i) => [0, i]),
+  ).wholeFactor(Infinity);
   expect(firstValues[panels]).toBeLessThan(4 * 5000);
 });
 
 test('a shuffled grid has a smaller factor than the band of its natural order', () => {
   const side = 100;
   const name = (k) => (k * 7919) % side ** 2;
-  const edges = range(side * (side - 1)).flatMap((k) => [1, side].map((step) => [name(k), name(k + step)]));
+  const edges = range(side * (side - 1)).flatMap((k) =>
+    [1, side].map((step) => [name(k), name(k + step)]),
+  );
   const { firstValues, panels } = structureOf(side ** 2, edges).wholeFactor(Infinity);
   expect(firstValues[panels]).toBeLessThan(side ** 3 / 2);
 });
 
 test('a factor that would fill in is refused', () => {
   const { uniform } = generator(1);
-  const structure = structureOf(5000, range(40_000, () => range(2, () => Math.floor(5000 * uniform()))));
+  const structure = structureOf(
+    5000,
+    range(40_000, () => range(2, () => Math.floor(5000 * uniform()))),
+  );
   expect(structure.wholeFactor(1000 * structure.productCost)).toBeUndefined();
 });

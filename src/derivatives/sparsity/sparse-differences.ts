@@ -11,6 +11,10 @@ const FORWARD_STEP = 2 ** -26;
 const CENTRAL_STEP = 2 ** -18;
 const PROBING_STEP = 1e-5;
 
+/** Noise lengthens the steps by this factor at a time, up to the second figure. */
+const COARSER = 10;
+const COARSEST = 0.05;
+
 /** The pattern is first sought this far from the start, whose zeros and symmetries may hide entries. */
 const DISPLACEMENT = 1e-4;
 
@@ -25,10 +29,25 @@ const LONGEST = 1e3;
 const TOLERANCE = 1e-4;
 const ROUNDINGS = 100;
 
+/** A forecast that fails for this share of the residuals points to noise. */
+const WIDESPREAD = 0.1;
+
+/** Whether a Jacobian foretells all residuals, all but a few, or too few of them. */
+export type Quality = 'good' | 'kinked' | 'noisy';
+
+/** Whether the errors over a step, its half and its quarter lie on a parabola. A missing entry's lie on a line, and noise on neither. */
+function isCurvature(whole: number, half: number, quarter: number): boolean {
+  const bend = whole - 2 * half;
+  return (
+    Math.abs(bend) > Math.abs(whole) / 100 &&
+    Math.abs(bend - 4 * (half - 2 * quarter)) <= Math.abs(bend) / 5
+  );
+}
+
 /** A sparse Jacobian from residuals alone, at one evaluation per colour, or two once it must be accurate. */
 export class SparseDifferences {
   accurate = false;
-  /** Sparse differences take the residuals to be exact. The check at each use tells if they are not. */
+  /** Noise is met with longer steps, but not measured. */
   readonly noise = 0;
   /** The norm of each column's error. */
   readonly errors: Float64Array;
@@ -38,6 +57,8 @@ export class SparseDifferences {
   /** The distance over which each variable's effect is taken to be smooth, and the least that it may become. */
   readonly #lengths: Float64Array;
   #floors: Float64Array | undefined;
+  /** The least step, relative to a length, that noise has left. */
+  #leastShare = 0;
   /** The size of the terms in each residual. */
   readonly #magnitudes: Float64Array;
   readonly #moved: Float64Array;
@@ -69,11 +90,19 @@ export class SparseDifferences {
     return true;
   }
 
-  /** Sets `matrix` to the Jacobian. False if no sparse matrix agrees with the residuals. */
-  *compute(x: Float64Array, residuals: Float64Array): Task<boolean> {
-    if (!this.matrix && !(yield* this.#findPatternNear(x, residuals))) return false;
-    if (yield* this.#fill(x, residuals)) return true;
-    return (yield* this.#findPattern(x, residuals)) && (yield* this.#fill(x, residuals));
+  /** Sets `matrix` to the Jacobian. Nothing if the residuals have no sparse pattern. */
+  *compute(x: Float64Array, residuals: Float64Array): Task<Quality | undefined> {
+    if (!this.matrix && !(yield* this.#findPatternNear(x, residuals))) return undefined;
+    for (let quality = yield* this.#fill(x, residuals); ;) {
+      if (quality === 'good') return quality;
+      const known = this.matrix;
+      if (!(yield* this.#findPattern(x, residuals))) return undefined;
+      if (this.matrix !== known) quality = yield* this.#fill(x, residuals);
+      if (quality !== 'noisy' || this.#leastShare * COARSER > COARSEST) return quality;
+      this.#leastShare = COARSER * Math.max(this.#leastShare, CENTRAL_STEP);
+      this.accurate = true;
+      quality = yield* this.#fill(x, residuals);
+    }
   }
 
   #sizeOf(x: Float64Array, j: number): number {
@@ -96,7 +125,10 @@ export class SparseDifferences {
   /** By about a share of its size, and away from zero, where a domain often ends. */
   #moveOutwards(x: Float64Array, j: number, share: number): void {
     const { random, differenceStep } = this.context;
-    const size = Math.max(share * this.#sizeOf(x, j), differenceStep?.[j] ?? 0);
+    const size = Math.max(
+      Math.max(share, this.#leastShare) * this.#sizeOf(x, j),
+      differenceStep?.[j] ?? 0,
+    );
     this.#move(x, j, (x[j] < 0 ? -size : size) * (1.5 + random.uniform() / 2));
   }
 
@@ -110,12 +142,15 @@ export class SparseDifferences {
     x.forEach((_, j) => this.#moveOutwards(x, j, DISPLACEMENT));
     const [near, base] = [this.#moved.slice(), this.#other];
     yield* this.evaluate(near, base);
+    // Residuals that are rounded this coarsely would hide their entries from the probes.
+    if (2 * residuals.filter((value, i) => value !== 0 && value === base[i]).length > base.length)
+      return false;
     return yield* base.every(Number.isFinite)
       ? this.#findPattern(near, base)
       : this.#findPattern(x, residuals);
   }
 
-  /** True if probing adds to the pattern. */
+  /** Adds what probing finds to the pattern. False if it finds none. */
   *#findPattern(x: Float64Array, base: Float64Array): Task<boolean> {
     const probe = (first: number, step: number): Task<Float64Array> => {
       this.#moved.set(x);
@@ -125,27 +160,28 @@ export class SparseDifferences {
     // Beyond a few dense Jacobians' worth, the rows are too long for colours to save much.
     const found = yield* probePattern(probe, base.length, x.length, 2 * x.length);
     const pattern = found && this.matrix ? union([found, this.matrix]) : found;
-    if (!pattern || pattern.indices.length === this.matrix?.indices.length) return false;
-    this.matrix = new ColouredMatrix(pattern);
-    return true;
+    if (pattern && pattern.indices.length !== this.matrix?.indices.length)
+      this.matrix = new ColouredMatrix(pattern);
+    return pattern !== undefined;
   }
 
   #stepOf(x: Float64Array, j: number, share: number): number {
     return Math.max(
       share * this.#lengths[j],
+      this.#leastShare * Math.min(this.#lengths[j], this.#sizeOf(x, j)),
       64 * EPS * Math.abs(x[j]),
       this.context.differenceStep?.[j] ?? 0,
     );
   }
 
-  *#fill(x: Float64Array, residuals: Float64Array): Task<boolean> {
+  *#fill(x: Float64Array, residuals: Float64Array): Task<Quality> {
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       for (let colour = 0; colour < this.matrix!.groups.rows; colour++) {
         yield* this.#difference(x, residuals, colour);
       }
       if (this.#adaptLengths(x, residuals)) break;
     }
-    return yield* this.#agrees(x, residuals);
+    return yield* this.#check(x, residuals);
   }
 
   *#difference(x: Float64Array, residuals: Float64Array, colour: number): Task {
@@ -217,30 +253,34 @@ export class SparseDifferences {
     return isSettled;
   }
 
-  /** Whether the Jacobian foretells the effect of moving all variables at once. */
-  *#agrees(x: Float64Array, residuals: Float64Array): Task<boolean> {
-    const { random } = this.context;
+  /** How well the Jacobian foretells the effect of moving all variables at once. */
+  *#check(x: Float64Array, residuals: Float64Array): Task<Quality> {
+    const { random, differenceStep } = this.context;
     const [moved, moves, magnitudes] = [this.#moved, this.#moves, this.#magnitudes];
+    let tolerance = Math.max(TOLERANCE, 5 * this.#leastShare);
     for (let j = 0; j < x.length; j++) {
       this.#move(x, j, this.#stepOf(x, j, FORWARD_STEP) * (3 + 2 * random.uniform()), 2);
+      // The user's own steps may be long enough for curvature to show.
+      if (differenceStep) tolerance = Math.max(tolerance, Math.abs(moves[j]) / this.#lengths[j]);
     }
     const [errors, sizes] = [yield* this.#change(residuals, this.#effects), this.#other];
     this.matrix!.subtractProduct(moves, errors, sizes);
     const suspects = [];
     for (let i = 0; i < errors.length; i++) {
-      if (!(Math.abs(errors[i]) <= TOLERANCE * sizes[i] + ROUNDINGS * EPS * magnitudes[i])) {
+      if (!(Math.abs(errors[i]) <= tolerance * sizes[i] + ROUNDINGS * EPS * magnitudes[i])) {
         suspects.push(i);
       }
     }
-    if (suspects.length === 0) return true;
-    // An entry that is missing leaves an error in proportion to the step. Curvature and rounding do not.
-    const whole = suspects.map((i) => errors[i]);
-    for (let j = 0; j < x.length; j++) moves[j] = (moved[j] = x[j] + moves[j] / 2) - x[j];
-    this.matrix!.subtractProduct(moves, yield* this.#change(residuals, errors), sizes);
-    return suspects.every(
-      (i, k) =>
-        Math.abs(whole[k] - 2 * errors[i]) > Math.abs(whole[k]) / 1000 &&
-        Math.abs(whole[k]) < Infinity,
-    );
+    if (suspects.length === 0) return 'good';
+    const samples = [suspects.map((i) => errors[i])];
+    while (samples.length < 3) {
+      for (let j = 0; j < x.length; j++) moves[j] = (moved[j] = x[j] + moves[j] / 2) - x[j];
+      this.matrix!.subtractProduct(moves, yield* this.#change(residuals, errors), sizes);
+      samples.push(suspects.map((i) => errors[i]));
+    }
+    const failures = suspects.filter(
+      (_, k) => !isCurvature(samples[0][k], samples[1][k], samples[2][k]),
+    ).length;
+    return failures === 0 ? 'good' : failures > WIDESPREAD * errors.length ? 'noisy' : 'kinked';
   }
 }
