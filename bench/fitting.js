@@ -2,7 +2,7 @@
 import { levenbergMarquardt as original } from 'ml-levenberg-marquardt';
 import { curveFit, leastSquares } from 'trust-region';
 import { levenbergMarquardt as dropIn } from 'trust-region/levenberg-marquardt';
-import { bundleAdjustment, densePeaks } from './support/large-fits.js';
+import { densePeaks } from './support/large-fits.js';
 import { digits, nistCases } from './support/nist.js';
 import { reachesBest, realFits } from './support/real-fits.js';
 import { median, progress, secondsPerCall, table } from './support/report.js';
@@ -80,8 +80,8 @@ function measured(fits) {
 }
 
 /** @param solve Calls its argument at each iteration, to sample the memory in use. */
-function largeFit(kind, size, inputs, solve) {
-  progress(`${kind} fit of ${size}`);
+function largeFit(size, inputs, solve) {
+  progress(`A fit of ${size} points`);
   globalThis.gc?.();
   const before = process.memoryUsage().external;
   let peak = 0;
@@ -89,12 +89,12 @@ function largeFit(kind, size, inputs, solve) {
     () => void (peak = Math.max(peak, process.memoryUsage().external - before)),
   );
   const seconds = secondsPerCall(() => solve());
-  const scipy = python && askScipy('fitting', { kind, inputs });
+  const scipy = python && askScipy('fitting', { kind: 'dense', inputs });
   const againstScipy = scipy && {
     'SciPy, s': scipy.seconds,
     "our cost over SciPy's, less 1": (cost / scipy.result - 1).toExponential(0),
   };
-  return { fit: kind, size, status, iterations, MB: peak / 1e6, s: seconds, ...againstScipy };
+  return { points: size, status, iterations, MB: peak / 1e6, s: seconds, ...againstScipy };
 }
 
 async function large() {
@@ -105,21 +105,10 @@ async function large() {
     const { model, x, y, start } = densePeaks(m);
     await settle();
     rows.push(
-      largeFit('dense', m, { x, y, start }, (onIteration) =>
-        curveFit(model, x, y, start, { onIteration }),
-      ),
+      largeFit(m, { x, y, start }, (onIteration) => curveFit(model, x, y, start, { onIteration })),
     );
   }
-  for (const n of [1e4, 1e5]) {
-    const { inputs, residuals, jacobian } = bundleAdjustment(n);
-    await settle();
-    rows.push(
-      largeFit('sparse', n, inputs, (onIteration) =>
-        leastSquares(residuals, inputs.start, { jacobian, onIteration }),
-      ),
-    );
-  }
-  table('large-fits', 'Large fits: points for the dense one, parameters for the sparse one', rows);
+  table('large-fits', 'Large dense fits', rows);
 }
 
 // The large fits go first, while curveFit has seen only one model, as in most programs.

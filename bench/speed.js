@@ -1,13 +1,15 @@
 // Time to a gradient norm of 1e-5 with hand-written callbacks, beside SciPy, fmin and numeric.js.
 import { minimize } from 'trust-region';
 import { getProblem } from 'trust-region/problems';
-import { GRIDS } from './support/grid.js';
+import { LARGE_PROBLEMS, uneven } from './support/large-problems.js';
 import { gradientNormAt, PEERS } from './support/peers.js';
 import { saveProfile } from './support/plots.js';
 import { geometricMean, norm, progress, secondsPerCall, table } from './support/report.js';
 import { askScipy, python } from './support/scipy.js';
 
 const TOLERANCE = 1e-5;
+/** No win counts for more than this in a mean, so that one problem cannot carry the rest. */
+const LARGEST_WIN = 10;
 const CHAINS = [
   'ARWHEAD',
   'EDENSCH',
@@ -21,13 +23,14 @@ const CHAINS = [
 
 const SETS = {
   small: CHAINS.flatMap((name) => [4, 12, 48].map((n) => [name, n])),
-  // GENROSE needs about n iterations, and TRIDIA's products grow with n.
   large: [
-    ...CHAINS.filter((name) => name !== 'GENROSE' && name !== 'TRIDIA').flatMap((name) =>
-      [2e4, 1e6].map((n) => [name, n]),
+    ...['ARWHEAD', 'EDENSCH', 'POWELLSG', 'WOODS', 'Rosenbrock pairs', 'chain', 'regression'].map(
+      (name) => [name, 2e4],
     ),
-    ['TRIDIA', 2e4],
-    ...Object.keys(GRIDS).flatMap((name) => [22500, 250_000].map((n) => [name, n])),
+    ['ENGVAL1', 1e6],
+    ['denoising', 250_000],
+    ['surface', 250_000],
+    ['mesh', 40_000],
   ],
 };
 
@@ -47,14 +50,15 @@ function shareOutside(problem, options) {
   return 1 - inside / (performance.now() - started);
 }
 
-function scipySeconds(name, problem, methods) {
+function scipySeconds(name, problem, isUneven, methods) {
   const { probe, ...seconds } = askScipy('speed', {
     name,
-    n: problem.n,
+    n: problem.x0.length,
+    isUneven,
     methods,
     tolerance: TOLERANCE,
   });
-  const product = new Float64Array(problem.n);
+  const product = new Float64Array(problem.x0.length);
   problem.hvp(
     problem.x0,
     product.map((_, i) => Math.cos(i)),
@@ -69,8 +73,10 @@ function scipySeconds(name, problem, methods) {
 
 function measure(name, n) {
   progress(`${name}, n = ${n}`);
-  const problem = GRIDS[name]?.(n) ?? getProblem(name, { n, handWritten: true });
   const isSmall = n <= 50;
+  const isUneven = !isSmall && !LARGE_PROBLEMS[name];
+  const given = LARGE_PROBLEMS[name]?.(n) ?? getProblem(name, { n, handWritten: true });
+  const problem = isUneven ? { ...given, x0: uneven(given.x0) } : given;
   const secondsOf = (solve) =>
     gradientNormAt(problem, solve()) <= TOLERANCE ? secondsPerCall(solve) : null;
   const options = { gradientTolerance: TOLERANCE };
@@ -79,7 +85,7 @@ function measure(name, n) {
   if (python) {
     Object.assign(
       seconds,
-      scipySeconds(name, problem, [
+      scipySeconds(name, problem, isUneven, [
         'trust-ncg',
         'trust-krylov',
         ...(isSmall ? ['trust-exact'] : []),
@@ -121,6 +127,9 @@ function summarize(runs) {
       against,
       'both solve': `${both.length} of ${runs.length}`,
       'our speed-up': geometricMean(ratios),
+      [`with wins up to ${LARGEST_WIN}`]: geometricMean(
+        ratios.map((ratio) => Math.min(ratio, LARGEST_WIN)),
+      ),
       least: Math.min(...ratios),
       'we are slower on': ratios.filter((ratio) => ratio < 1).length,
     };

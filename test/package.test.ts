@@ -69,6 +69,7 @@ test.each([
   ['denoise.js', /converged: [^]*PSNR 10\.\d dB → (2[7-9]|3\d)\.\d dB/],
   ['logistic-regression.js', /^converged.*; 9\d\.\d% classified/],
   ['low-rank.js', /false: converged in 0 iterations.*e\+3\n.*true: converged.*e-[23]\d/],
+  ['pose-graph.js', /converged in .* RMS error \d+\.\d+ → 0\.[0-4]/],
   ['worker-pool/main.js', /^converged, with the same answer/],
 ])('the example %s runs', (file, output) => {
   expect(node(`examples/${file}`, '2000')).toMatch(output);

@@ -6,7 +6,6 @@ import numpy as np
 from common import timed
 from numpy import arctan, cos, exp, pi, sin, sqrt
 from scipy.optimize import least_squares
-from scipy.sparse import csr_matrix
 
 
 def peak(x, height, center, width):
@@ -58,27 +57,6 @@ def dense(x, y, start):
     return lambda: least_squares(lambda p: p[0] + peak(x, *p[1:4]) + peak(x, *p[4:7]) + peak(x, *p[7:]) - y, start).cost
 
 
-def sparse(camera, point, observed, start, columnIndices, cameras):
-    camera, point, observed, columns = map(np.array, (camera, point, observed, columnIndices))
-    pointers = np.arange(0, len(columns) + 1, 5)
-
-    def project(p):
-        (tx, ty, tz, focal), (x, y, z) = p[: 4 * cameras].reshape(-1, 4)[camera].T, p[4 * cameras :].reshape(-1, 3)[point].T
-        return np.column_stack([x + tx, y + ty]) / (z + tz)[:, None], focal[:, None], (z + tz)[:, None]
-
-    def residuals(p):
-        ray, focal, _ = project(p)
-        return (focal * ray).ravel() - observed
-
-    def jacobian(p):
-        ray, focal, depth = project(p)
-        shift, zoom = np.broadcast_to(focal / depth, ray.shape), -focal * ray / depth
-        values = np.stack([shift, zoom, ray, shift, zoom], axis=-1)
-        return csr_matrix((values.ravel(), columns, pointers), shape=(len(observed), len(p)))
-
-    return lambda: least_squares(residuals, start, jacobian, x_scale="jac").cost
-
-
 request = json.load(sys.stdin)
-result, seconds = timed({"nist": nist, "dense": dense, "sparse": sparse}[request["kind"]](**request["inputs"]))
+result, seconds = timed({"nist": nist, "dense": dense}[request["kind"]](**request["inputs"]))
 print(json.dumps({"result": result, "seconds": seconds}))

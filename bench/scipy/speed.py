@@ -5,12 +5,15 @@ import time
 
 import numpy as np
 from common import solve, timed
+from large_problems import LARGE_PROBLEMS, uneven
 from problems import PROBLEMS
 
-TIME_LIMIT = 10
+TIME_LIMIT = 20
 
 request = json.load(sys.stdin)
-f, grad, hvp, x0 = PROBLEMS[request["name"]](request["n"])
+f, grad, hvp, x0 = {**PROBLEMS, **LARGE_PROBLEMS}[request["name"]](request["n"])
+if request["isUneven"]:
+    x0 = uneven(x0)
 
 
 def hessian(x):
