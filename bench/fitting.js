@@ -1,6 +1,6 @@
 // Least squares: NIST's digits and time, and large dense and sparse fits, beside the peers.
 import { levenbergMarquardt as original } from 'ml-levenberg-marquardt';
-import { curveFit, leastSquares } from 'trust-region';
+import { curveFit } from 'trust-region';
 import { levenbergMarquardt as dropIn } from 'trust-region/levenberg-marquardt';
 import { densePeaks } from './support/large-fits.js';
 import { digits, nistCases } from './support/nist.js';

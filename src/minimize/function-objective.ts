@@ -74,6 +74,7 @@ export class FunctionObjective implements Objective {
   readonly #hessian: Callback | undefined;
   readonly #differences: DifferencedGradient | undefined;
   #struggles = 0;
+  #isEvenedOut = false;
   #center!: Float64Array;
   /** Takes over from `#differences` where they are not enough. */
   #principal: PrincipalDifferences | undefined;
@@ -152,7 +153,15 @@ export class FunctionObjective implements Objective {
     if (curvature instanceof DifferencedProducts && 2 * curvature.count >= n) {
       this.#storeUpTo(STORE_GRADIENTS_UP_TO);
     }
-    return this.curvature.centerAt(point);
+    return this.sparse?.hasFailed && !this.#isEvenedOut
+      ? this.#evenOutAt(point)
+      : this.curvature.centerAt(point);
+  }
+
+  *#evenOutAt(point: Point): Task {
+    this.#isEvenedOut = true;
+    yield* this.curvature.centerAt(point);
+    yield* this.evidence.evenOut();
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {

@@ -9,12 +9,16 @@ import type { CurvatureEvidence, Objective } from './objective.js';
 const TOLERATED_SPREAD = 1e8;
 const MAX_PASSES = 8;
 
+/** Rows that are this many times the median slow an iterative solver by more than it costs to find them. */
+const UNEVEN = 20;
+const SAMPLES = 6;
+
 /** Up to this size the Hessian is written out, at one product per variable, to find its axes. */
 export const AXES_UP_TO = 40;
 
 /** What products with a function's Hessian show of it. */
 export class HessianEvidence implements CurvatureEvidence {
-  static readonly VECTORS = 1;
+  static readonly VECTORS = 3;
   /** A scale under which the Hessian's rows have like sizes, once one has been needed. */
   balanced: Float64Array | undefined;
   #candidate: Float64Array | undefined;
@@ -35,15 +39,14 @@ export class HessianEvidence implements CurvatureEvidence {
     out: Float64Array,
     work: readonly Float64Array[],
   ): Task<boolean> {
-    const { space, options, scale: given } = this.context;
-    const mayRescale = !(given || options.preconditioner || options.maxRadius);
+    const { space, scale: given } = this.context;
     const scale = (this.#candidate ??= space.vector());
     const inUse = given ?? this.objective.scale;
     if (inUse) scale.set(inUse);
     else scale.fill(1);
     let pass = 0;
     for (; ; pass++) {
-      const tolerated = !mayRescale ? Infinity : pass > 0 ? 100 : TOLERATED_SPREAD;
+      const tolerated = !this.#mayRescale ? Infinity : pass > 0 ? 100 : TOLERATED_SPREAD;
       const largest = yield* this.#rowSizes(scale, free, tolerated, out, work);
       if (largest === undefined || pass === MAX_PASSES) break;
       // The stiffest variable keeps its scale, so that lengths keep a meaning.
@@ -54,6 +57,30 @@ export class HessianEvidence implements CurvatureEvidence {
     for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(out[i]) / scale[i];
     if (pass > 0) this.balanced = scale;
     return pass > 0;
+  }
+
+  get #mayRescale(): boolean {
+    const { options, scale } = this.context;
+    return !(scale || options.preconditioner || options.maxRadius);
+  }
+
+  /** Jacobi's preconditioner for a Hessian whose entries cannot be had: shrinks the variables whose rows are far above the median. Call it once. */
+  *evenOut(): Task {
+    const { space, random } = this.context;
+    if (!this.#mayRescale || this.objective.scale) return;
+    const [signs, image] = [space.vector(), space.vector()];
+    const squares = new Float64Array(space.n);
+    for (let sample = 0; sample < SAMPLES; sample++) {
+      for (let i = 0; i < signs.length; i++) signs[i] = Math.sign(random.uniform());
+      yield* this.objective.curvature.multiply(signs, image);
+      for (let i = 0; i < signs.length; i++) squares[i] += image[i] * image[i];
+    }
+    const sorted = squares.slice().sort();
+    const [median, largest] = [sorted[space.n >> 1], sorted[space.n - 1]];
+    if (!(median > 0 && largest > UNEVEN ** 2 * median && largest < Infinity)) return;
+    const scale = (this.balanced = this.#candidate ??= space.vector());
+    for (let i = 0; i < scale.length; i++)
+      scale[i] = Math.sqrt(Math.sqrt(median / Math.max(squares[i], median)));
   }
 
   /** Sets `sizes` to those of the scaled rows. Returns the largest, if their spread is not tolerated. */

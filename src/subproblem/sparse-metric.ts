@@ -78,8 +78,9 @@ export class SparseMetric implements ShiftedSolver {
   #factorize(shift: number): boolean {
     if (shift > this.#failed && this.#try(shift)) return true;
     const [low, width] = [this.#failed, Math.max(this.#worked - this.#failed, this.resolution)];
-    for (let share = FIRST_RETREAT; share <= 4; share *= 4)
+    for (let share = FIRST_RETREAT; share <= 4; share *= 4) {
       if (this.#try(low + share * width)) return true;
+    }
     return false;
   }
 

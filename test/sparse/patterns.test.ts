@@ -20,10 +20,13 @@ import { forAll } from '../helpers/property';
 const rowsOf = ({ rows, pointers, indices }) =>
   range(rows, (i) => [...indices.subarray(pointers[i], pointers[i + 1])].sort((a, b) => a - b));
 
-const probeOf = (rows) =>
-  function* (first, step) {
-    return Float64Array.from(rows, (row) => row.filter((j) => j % step === first).length);
-  };
+function* finished(result) {
+  yield* [];
+  return result;
+}
+
+const probeOf = (rows) => (first, step) =>
+  finished(Float64Array.from(rows, (row) => row.filter((j) => j % step === first).length));
 
 test('probing finds every entry, and few others', () => {
   const cases = fc.record({
@@ -44,9 +47,9 @@ test('probing finds every entry, and few others', () => {
 
 test('probing gives up on a dense matrix at once', () => {
   let calls = 0;
-  function* probe() {
+  function probe() {
     calls++;
-    return new Float64Array(50).fill(1);
+    return finished(new Float64Array(50).fill(1));
   }
   expect(runSync(probePattern(probe, 50, 5000, Infinity))).toBeUndefined();
   expect(calls).toBeLessThan(10);

@@ -178,6 +178,17 @@ describe('springs on a line', () => {
   });
 });
 
+test('a Hessian that is dense and unevenly scaled takes few products', () => {
+  const weights = range(N, (i) => (i % 3 ? 1 : 10 ** (5 * Math.abs(Math.sin(i)))));
+  const problem = autodiff(
+    (x) => math`sum(${weights} * cosh(${x} - ${TRUTH})) + sum(${x} - ${TRUTH})^2 / ${N}`,
+  );
+  const result = minimize(problem, new Float64Array(N));
+  expect(result.converged, result.message).toBe(true);
+  expect(largestError(result.x)).toBeLessThan(1e-8);
+  expect(result.evaluations.hvp).toBeLessThan(N / 2);
+});
+
 test('a saddle whose negative curvature is a millionth of the rest is left', () => {
   const n = 20_000;
   const problem = autodiff(

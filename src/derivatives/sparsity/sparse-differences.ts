@@ -143,8 +143,9 @@ export class SparseDifferences {
     const [near, base] = [this.#moved.slice(), this.#other];
     yield* this.evaluate(near, base);
     // Residuals that are rounded this coarsely would hide their entries from the probes.
-    if (2 * residuals.filter((value, i) => value !== 0 && value === base[i]).length > base.length)
+    if (2 * residuals.filter((value, i) => value !== 0 && value === base[i]).length > base.length) {
       return false;
+    }
     return yield* base.every(Number.isFinite)
       ? this.#findPattern(near, base)
       : this.#findPattern(x, residuals);
@@ -160,8 +161,9 @@ export class SparseDifferences {
     // Beyond a few dense Jacobians' worth, the rows are too long for colours to save much.
     const found = yield* probePattern(probe, base.length, x.length, 2 * x.length);
     const pattern = found && this.matrix ? union([found, this.matrix]) : found;
-    if (pattern && pattern.indices.length !== this.matrix?.indices.length)
+    if (pattern && pattern.indices.length !== this.matrix?.indices.length) {
       this.matrix = new ColouredMatrix(pattern);
+    }
     return pattern !== undefined;
   }
 
