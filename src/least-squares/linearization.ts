@@ -13,18 +13,12 @@ import {
   SparseJacobian,
   type Jacobian,
 } from '../derivatives/jacobian.js';
-import { EXACT } from '../derivatives/curvature.js';
-import {
-  DENSE_UP_TO,
-  PROBE_ABOVE,
-  PROBING_PRICE,
-  Recovery,
-} from '../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO, PROBE_ABOVE, PROBING_PRICE } from '../derivatives/sparsity/recovery.js';
 import { SparseDifferences } from '../derivatives/sparsity/sparse-differences.js';
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
-import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
 import { NormalProduct } from './normal-product.js';
+import { OperatorEntries } from './operator-entries.js';
 import type { Residuals } from './residuals.js';
 
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
@@ -32,9 +26,6 @@ const FACTORIZE_UP_TO = 1000;
 
 /** A dense Jacobian with more entries than this does not fit in memory with its factors. */
 const MOST_DENSE_ENTRIES = 2e8;
-
-/** An operator is written out at every point if that takes no more products than this. */
-const MOST_COLOURS = 100;
 
 export type Differences = DifferencedJacobian | SparseDifferences;
 
@@ -52,10 +43,7 @@ export class Linearization implements SparseSource {
   magnitude = 0;
   readonly #m: number;
   readonly #reader: JacobianReader;
-  readonly #hint: Pattern | undefined;
-  #recovery: Recovery | undefined;
-  /** Whether an operator's pattern is known, and has so far been worth using. */
-  #recovers: boolean | undefined;
+  readonly #operatorEntries: OperatorEntries;
   #dense: DenseJacobian | undefined;
   #factors:
     { factorization: Factorization; weights: Float64Array; residuals: Float64Array } | undefined;
@@ -72,16 +60,12 @@ export class Linearization implements SparseSource {
     this.#m = residuals.space.n;
     this.#reader = new JacobianReader(context, this.#m, () => this.#denseStorage());
     const { n } = context.space;
-    this.#hint = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, n);
+    const hint = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, n);
+    this.#operatorEntries = new OperatorEntries(context.random, this.#m, hint);
     if (callback) return;
-    const maySparsify = !this.#isSmall && (this.#hint || n > PROBE_ABOVE);
+    const maySparsify = !this.#isSmall && (hint || n > PROBE_ABOVE);
     this.differences = maySparsify
-      ? new SparseDifferences(
-          context,
-          this.#m,
-          (x, out) => residuals.evaluateInto(x, out),
-          this.#hint,
-        )
+      ? new SparseDifferences(context, this.#m, (x, out) => residuals.evaluateInto(x, out), hint)
       : this.#denseDifferences();
   }
 
@@ -96,7 +80,7 @@ export class Linearization implements SparseSource {
   }
 
   get price(): number {
-    return this.#jacobian instanceof SparseJacobian ? 0 : (this.#recovery?.price ?? 0);
+    return this.#jacobian instanceof SparseJacobian ? 0 : this.#operatorEntries.price;
   }
 
   #denseDifferences(): DifferencedJacobian {
@@ -153,30 +137,8 @@ export class Linearization implements SparseSource {
     const jacobian = this.#reader.read(yield* this.callback!.value(x.slice()));
     if (this.#isSmall) return yield* this.#reader.densify(jacobian);
     if (!(jacobian instanceof OperatorJacobian)) return jacobian;
-    if (!(this.#recovers ??= !!(this.#hint ?? jacobian.traced))) return jacobian;
-    const matrix = yield* this.#recover(jacobian, x, MOST_COLOURS, false);
-    this.#recovers = matrix !== undefined;
+    const matrix = yield* this.#operatorEntries.ifPatternIsKnown(jacobian, x);
     return matrix ? new SparseJacobian(matrix) : jacobian;
-  }
-
-  #recover(
-    jacobian: OperatorJacobian,
-    x: Float64Array,
-    allowance: number,
-    mayProbe: boolean,
-  ): Task<Sparse | undefined> {
-    this.#recovery ??= new Recovery(
-      this.context.random,
-      { input: new Float64Array(x.length), output: new Float64Array(this.#m) },
-      this.#hint,
-    );
-    const map = {
-      accuracy: EXACT,
-      apply: jacobian.apply.bind(jacobian),
-      applyTranspose: jacobian.applyTranspose.bind(jacobian),
-      pattern: () => jacobian.traced?.(x),
-    };
-    return this.#recovery.matrixOf(map, allowance, mayProbe);
   }
 
   errorInSlope(scale: Float64Array | undefined): number {
@@ -193,7 +155,7 @@ export class Linearization implements SparseSource {
     const jacobian = yield* this.at(point);
     let matrix = jacobian instanceof SparseJacobian ? jacobian.matrix : undefined;
     if (jacobian instanceof OperatorJacobian) {
-      matrix = yield* this.#recover(jacobian, point.x, allowance, point.x.length > PROBE_ABOVE);
+      matrix = yield* this.#operatorEntries.within(allowance, jacobian, point.x);
     }
     return (
       matrix && {
