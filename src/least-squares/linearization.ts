@@ -24,9 +24,6 @@ import type { Residuals } from './residuals.js';
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
 
-/** A dense Jacobian with more entries than this does not fit in memory with its factors. */
-const MOST_DENSE_ENTRIES = 2e8;
-
 export type Differences = DifferencedJacobian | SparseDifferences;
 
 /** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
@@ -119,7 +116,7 @@ export class Linearization implements SparseSource {
       const quality = yield* differences.compute(point.x, values);
       const { matrix, accurate } = differences;
       // Dense differences adapt their steps to noise, one variable at a time.
-      const isBetterDense = quality === 'noisy' && this.#m * point.x.length <= MOST_DENSE_ENTRIES;
+      const isBetterDense = quality === 'noisy' && point.x.length <= FACTORIZE_UP_TO;
       if (quality && !isBetterDense) return new SparseJacobian(matrix!);
       differences = this.differences = this.#denseDifferences();
       if (accurate) differences.refine();

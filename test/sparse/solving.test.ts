@@ -112,6 +112,21 @@ test.each([
   expect(largestError(x, truth)).toBeLessThan(1e-4);
 });
 
+test('a start on a kink of every residual leaves no trace in the answer', () => {
+  const n = 1200;
+  const model = (x) =>
+    range(2 * n - 1, (k) => (k < n ? Math.exp(x[k]) : Math.abs(x[k - n + 1] - x[k - n])));
+  const data = model(range(n, (i) => i % 2)).map((value, k) => value + 0.05 * Math.sin(k));
+  const residuals = (x) => model(x).map((value, k) => value - data[k]);
+  const { x, converged, message } = leastSquares(residuals, new Float64Array(n));
+  expect(converged, message).toBe(true);
+  const r = residuals(x);
+  const pull = (i) => (i >= 0 && i < n - 1 ? r[n + i] * Math.sign(x[i + 1] - x[i]) : 0);
+  expect(norm(x.map((entry, i) => r[i] * Math.exp(entry) + pull(i - 1) - pull(i)))).toBeLessThan(
+    1e-6,
+  );
+});
+
 test('parameters in units from 1e-9 to 1e9 are differenced well', () => {
   const n = 300;
   const units = range(n, (i) => 10 ** (3 * (i % 7) - 9));

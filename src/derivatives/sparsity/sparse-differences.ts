@@ -70,7 +70,9 @@ export class SparseDifferences {
     return this.#stepper.steps;
   }
 
+  /** Goes over to central differences for good. Noise must show itself anew. */
   refine(): void {
+    this.#stepper.leastShare = 0;
     this.accurate = true;
   }
 
@@ -82,16 +84,23 @@ export class SparseDifferences {
   /** Sets `matrix` to the Jacobian. Nothing if the residuals have no sparse pattern. */
   *compute(x: Float64Array, residuals: Float64Array): Task<Quality | undefined> {
     if (!this.matrix && !(yield* this.#findPatternNear(x, residuals))) return undefined;
-    for (let quality = yield* this.#fill(x, residuals); ;) {
-      if (quality === 'good') return quality;
+    const stepper = this.#stepper;
+    const { leastShare } = stepper;
+    let quality = yield* this.#fill(x, residuals);
+    while (quality !== 'good') {
       const known = this.matrix;
       if (!(yield* this.#findPattern(x, residuals))) return undefined;
       if (this.matrix !== known) quality = yield* this.#fill(x, residuals);
-      if (quality !== 'noisy' || this.#stepper.leastShare * COARSER > COARSEST) return quality;
-      this.#stepper.leastShare = COARSER * Math.max(this.#stepper.leastShare, CENTRAL_STEP);
-      this.accurate = true;
+      if (quality !== 'noisy') break;
+      // Where no step helps, as with many kinks at once, short ones do least harm.
+      const isInVain = COARSER * stepper.leastShare > COARSEST;
+      stepper.leastShare = isInVain
+        ? leastShare
+        : COARSER * Math.max(stepper.leastShare, CENTRAL_STEP);
       quality = yield* this.#fill(x, residuals);
+      if (isInVain) break;
     }
+    return quality;
   }
 
   *#change(base: Float64Array, out: Float64Array): Task<Float64Array> {
@@ -144,17 +153,18 @@ export class SparseDifferences {
     const { box } = this.context;
     const group = matrix.group(colour);
     const { moved, moves } = this.#stepper;
+    const isCentral = this.accurate || this.#stepper.leastShare > 0;
     moved.set(x);
     for (const j of group) {
       this.#stepper.move(
         x,
         j,
-        this.#stepper.stepOf(x, j, this.accurate ? CENTRAL_STEP : FORWARD_STEP),
+        this.#stepper.stepOf(x, j, isCentral ? CENTRAL_STEP : FORWARD_STEP),
         2,
       );
     }
     const effects = yield* this.#change(residuals, this.#effects);
-    if (this.accurate) {
+    if (isCentral) {
       // Where a bound leaves room on one side only, the second point lies beyond the first.
       const isOneSided =
         !!box && group.some((j) => box.clamp(j, x[j] - moves[j]) !== x[j] - moves[j]);
