@@ -25,6 +25,9 @@ const STORE_UP_TO = 40;
 /** The same for one from a given gradient, once the products at a point have cost half as much. */
 const STORE_GRADIENTS_UP_TO = 200;
 
+/** Once a step has taken this many products, it is worth a few more to look for an uneven scale. */
+const SLOW_STEP = 16;
+
 function probeOfUserGradient({ start, scale, space }: RunContext, grad: Callback): GradientProbe {
   const overall = Math.min(1, space.maxAbs(start) || 1);
   return {
@@ -74,6 +77,8 @@ export class FunctionObjective implements Objective {
   readonly #hessian: Callback | undefined;
   readonly #differences: DifferencedGradient | undefined;
   #struggles = 0;
+  /** The products at the model's point. */
+  #products = 0;
   #isEvenedOut = false;
   #center!: Float64Array;
   /** Takes over from `#differences` where they are not enough. */
@@ -153,9 +158,9 @@ export class FunctionObjective implements Objective {
     if (curvature instanceof DifferencedProducts && 2 * curvature.count >= n) {
       this.#storeUpTo(STORE_GRADIENTS_UP_TO);
     }
-    return this.sparse?.hasFailed && !this.#isEvenedOut
-      ? this.#evenOutAt(point)
-      : this.curvature.centerAt(point);
+    const isSlow = this.#products >= SLOW_STEP && n > PROBE_ABOVE && !!this.#grad;
+    this.#products = 0;
+    return isSlow && !this.#isEvenedOut ? this.#evenOutAt(point) : this.curvature.centerAt(point);
   }
 
   *#evenOutAt(point: Point): Task {
@@ -165,6 +170,7 @@ export class FunctionObjective implements Objective {
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {
+    this.#products++;
     return this.curvature.multiply(v, out);
   }
 

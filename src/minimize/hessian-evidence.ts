@@ -64,7 +64,7 @@ export class HessianEvidence implements CurvatureEvidence {
     return !(scale || options.preconditioner || options.maxRadius);
   }
 
-  /** Jacobi's preconditioner for a Hessian whose entries cannot be had: shrinks the variables whose rows are far above the median. Call it once. */
+  /** Jacobi's preconditioner from products alone: shrinks the variables whose rows are far above the median. Call it once. */
   *evenOut(): Task {
     const { space, random } = this.context;
     if (!this.#mayRescale || this.objective.scale) return;
@@ -79,8 +79,9 @@ export class HessianEvidence implements CurvatureEvidence {
     const [median, largest] = [sorted[space.n >> 1], sorted[space.n - 1]];
     if (!(median > 0 && largest > UNEVEN ** 2 * median && largest < Infinity)) return;
     const scale = (this.balanced = this.#candidate ??= space.vector());
-    for (let i = 0; i < scale.length; i++)
+    for (let i = 0; i < scale.length; i++) {
       scale[i] = Math.sqrt(Math.sqrt(median / Math.max(squares[i], median)));
+    }
   }
 
   /** Sets `sizes` to those of the scaled rows. Returns the largest, if their spread is not tolerated. */

@@ -193,8 +193,9 @@ export class SparseDifferences {
         2,
       );
       // The user's own steps may be long enough for curvature to show.
-      if (differenceStep)
+      if (differenceStep) {
         tolerance = Math.max(tolerance, Math.abs(moves[j]) / this.#stepper.lengths[j]);
+      }
     }
     const [errors, sizes] = [yield* this.#change(residuals, this.#effects), this.#other];
     this.matrix!.subtractProduct(moves, errors, sizes);

@@ -9,8 +9,6 @@ import { ANALYSIS_PRICE, PROBE_ABOVE, Recovery } from './recovery.js';
 export class SparseHessian implements SparseSource {
   static readonly VECTORS = 2;
   readonly firstPrice = ANALYSIS_PRICE;
-  /** Whether products have become costly, and the entries could not be had. */
-  hasFailed = false;
   #recovery: Recovery | undefined;
 
   /** @param traced Gives the pattern at the model's point, if the products come from a trace. */
@@ -47,7 +45,6 @@ export class SparseHessian implements SparseSource {
       allowance,
       space.n > PROBE_ABOVE,
     );
-    this.hasFailed ||= !matrix;
     return matrix && { matrix, isNormal: false };
   }
 }
