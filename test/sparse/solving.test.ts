@@ -127,6 +127,24 @@ test('a start on a kink of every residual leaves no trace in the answer', () => 
   );
 });
 
+test('a model that throws just beyond its start is solved', () => {
+  const residuals = (x) =>
+    x.map((entry) => {
+      if (entry >= 1) throw new RangeError('Not a probability.');
+      return entry - 0.5;
+    });
+  const { x } = leastSquares(
+    residuals,
+    range(210, (i) => (i ? 0.6 : 1 - 1e-6)),
+  );
+  expect(
+    largestError(
+      x,
+      range(210, () => 0.5),
+    ),
+  ).toBeLessThan(1e-10);
+});
+
 test('parameters in units from 1e-9 to 1e9 are differenced well', () => {
   const n = 300;
   const units = range(n, (i) => 10 ** (3 * (i % 7) - 9));

@@ -1,5 +1,5 @@
 import { union, type Pattern } from '../../linalg/sparse/pattern.js';
-import type { Task } from '../../support/task.js';
+import { Interruption, type Task } from '../../support/task.js';
 import type { Context } from '../context.js';
 import { ColouredMatrix } from './colouring.js';
 import { probePattern } from './probing.js';
@@ -109,10 +109,27 @@ export class SparseDifferences {
     return out;
   }
 
+  /** Probes go further than differences, and a callback may refuse such a point by throwing. */
+  *#probeAt(x: Float64Array, out: Float64Array): Task {
+    try {
+      yield* this.evaluate(x, out);
+    } catch (error) {
+      if (error instanceof Interruption) throw error;
+      out.fill(NaN);
+    }
+  }
+
+  *#probeChange(base: Float64Array): Task<Float64Array> {
+    const effects = this.#effects;
+    yield* this.#probeAt(this.#stepper.moved, effects);
+    for (let i = 0; i < effects.length; i++) effects[i] -= base[i];
+    return effects;
+  }
+
   *#findPatternNear(x: Float64Array, residuals: Float64Array): Task<boolean> {
     x.forEach((_, j) => this.#stepper.moveOutwards(x, j, DISPLACEMENT));
     const [near, base] = [this.#stepper.moved.slice(), this.#other];
-    yield* this.evaluate(near, base);
+    yield* this.#probeAt(near, base);
     // Residuals that are rounded this coarsely would hide their entries from the probes.
     if (2 * residuals.filter((value, i) => value !== 0 && value === base[i]).length > base.length) {
       return false;
@@ -127,7 +144,7 @@ export class SparseDifferences {
     const probe = (first: number, step: number): Task<Float64Array> => {
       this.#stepper.moved.set(x);
       for (let j = first; j < x.length; j += step) this.#stepper.moveOutwards(x, j, PROBING_STEP);
-      return this.#change(base, this.#effects);
+      return this.#probeChange(base);
     };
     // Beyond a few dense Jacobians' worth, the rows are too long for colours to save much.
     const found = yield* probePattern(probe, base.length, x.length, 2 * x.length);
