@@ -27,7 +27,7 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
   return runJob({
     ...job,
     options,
-    vectors: GaussNewton.VECTORS,
+    vectors: () => GaussNewton.VECTORS,
     createObjective: (context) => new GaussNewton(context, residuals, options),
     finish(result, objective, point) {
       const own = {

@@ -14,6 +14,7 @@ import { DifferencedHessian } from '../derivatives/differenced-hessian.js';
 import { DifferencedProducts, type GradientProbe } from '../derivatives/differenced-products.js';
 import { PROBE_ABOVE } from '../derivatives/sparsity/recovery.js';
 import { SparseHessian } from '../derivatives/sparsity/sparse-hessian.js';
+import { SPARSE_UP_TO } from '../linalg/sparse/structure.js';
 import { readPattern } from '../linalg/matrix.js';
 import { QuasiNewton } from '../derivatives/quasi-newton.js';
 
@@ -84,10 +85,10 @@ export class FunctionObjective implements Objective {
   /** Takes over from `#differences` where they are not enough. */
   #principal: PrincipalDifferences | undefined;
 
-  static vectorsFor({ grad, hvp, hessian }: Functions): number {
+  static vectorsFor({ grad, hvp, hessian }: Functions, n: number): number {
     return (
       HessianEvidence.VECTORS +
-      SparseHessian.VECTORS +
+      (n <= SPARSE_UP_TO ? SparseHessian.VECTORS + HessianEvidence.VECTORS_TO_EVEN_OUT : 0) +
       (grad ? 0 : DifferencedGradient.VECTORS) +
       (hvp || hessian ? 0 : DifferencedProducts.VECTORS)
     );
@@ -158,7 +159,8 @@ export class FunctionObjective implements Objective {
     if (curvature instanceof DifferencedProducts && 2 * curvature.count >= n) {
       this.#storeUpTo(STORE_GRADIENTS_UP_TO);
     }
-    const isSlow = this.#products >= SLOW_STEP && n > PROBE_ABOVE && !!this.#grad;
+    const isSlow =
+      this.#products >= SLOW_STEP && n > PROBE_ABOVE && n <= SPARSE_UP_TO && !!this.#grad;
     this.#products = 0;
     return isSlow && !this.#isEvenedOut ? this.#evenOutAt(point) : this.curvature.centerAt(point);
   }

@@ -12,13 +12,15 @@ const MAX_PASSES = 8;
 /** Rows that are this many times the median slow an iterative solver by more than it costs to find them. */
 const UNEVEN = 20;
 const SAMPLES = 6;
+const ROWS_SAMPLED = 501;
 
 /** Up to this size the Hessian is written out, at one product per variable, to find its axes. */
 export const AXES_UP_TO = 40;
 
 /** What products with a function's Hessian show of it. */
 export class HessianEvidence implements CurvatureEvidence {
-  static readonly VECTORS = 3;
+  static readonly VECTORS = 1;
+  static readonly VECTORS_TO_EVEN_OUT = 2;
   /** A scale under which the Hessian's rows have like sizes, once one has been needed. */
   balanced: Float64Array | undefined;
   #candidate: Float64Array | undefined;
@@ -75,8 +77,9 @@ export class HessianEvidence implements CurvatureEvidence {
       yield* this.objective.curvature.multiply(signs, image);
       for (let i = 0; i < signs.length; i++) squares[i] += image[i] * image[i];
     }
-    const sorted = squares.slice().sort();
-    const [median, largest] = [sorted[space.n >> 1], sorted[space.n - 1]];
+    const anyRow = (): number => squares[Math.floor(Math.abs(random.uniform()) * space.n)];
+    const median = Float64Array.from({ length: ROWS_SAMPLED }, anyRow).sort()[ROWS_SAMPLED >> 1];
+    const largest = squares.reduce((a, b) => Math.max(a, b));
     if (!(median > 0 && largest > UNEVEN ** 2 * median && largest < Infinity)) return;
     const scale = (this.balanced = this.#candidate ??= space.vector());
     for (let i = 0; i < scale.length; i++) {

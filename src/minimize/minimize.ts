@@ -38,7 +38,7 @@ function minimization(
     symbol: 'x',
     options,
     promiseAdvice,
-    vectors: FunctionObjective.vectorsFor(functions),
+    vectors: (n) => FunctionObjective.vectorsFor(functions, n),
     createObjective: (context) => new FunctionObjective(context, functions, options),
     finish: withEvaluations,
   });

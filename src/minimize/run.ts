@@ -27,7 +27,7 @@ export interface Job<Kind extends Objective, Result> {
   /** What to say when a callback returns a promise. `undefined` for an asynchronous run. */
   readonly promiseAdvice: string | undefined;
   /** The vectors that the objective takes from the workspace. */
-  readonly vectors: number;
+  vectors(n: number): number;
   createObjective(context: RunContext): Kind;
   finish(result: CommonResult, objective: Kind, point: Point): Task<Result>;
 }
@@ -94,7 +94,7 @@ function resultOf(state: RunState, { status, reason, message }: Ending): CommonR
 export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>): Task<Result> {
   const { options } = job;
   const entries = nonEmptyEntries(job.start, job.startName);
-  const space = createWorkspace(entries.length, options, job.vectors);
+  const space = createWorkspace(entries.length, options, job.vectors(entries.length));
   try {
     const start = readInto(entries, job.startName, space.vector());
     const box = options.bounds && new Box(space, options.bounds);

@@ -1,6 +1,7 @@
 import { isSparse } from '../linalg/matrix.js';
 import type { ExplicitOperator } from '../linalg/operator.js';
 import { Workspace } from '../linalg/workspace.js';
+import { SPARSE_UP_TO } from '../linalg/sparse/structure.js';
 import { Host } from '../support/host.js';
 import { checkOptions } from '../support/options.js';
 import { Random } from '../support/random.js';
@@ -183,6 +184,7 @@ function solve(
     mayFactorize:
       isSparse(A) &&
       n > DENSE_UP_TO &&
+      n <= SPARSE_UP_TO &&
       method === 'riemannian' &&
       !options.preconditioner &&
       !options.route,

@@ -6,6 +6,9 @@ import { analyze, type Symbolic } from './symbolic.js';
 /** A factor may have this many entries (800 MB), and so may the list of where its terms go. */
 const MOST_ENTRIES = 1e8;
 
+/** Beyond this many variables, a run needs all of its memory for itself. */
+export const SPARSE_UP_TO = 5e6;
+
 /** This many rows of J may be left out of JᵀJ for being wide. */
 const MOST_WIDE_ROWS = 24;
 

@@ -1,5 +1,6 @@
 import type { Operator } from '../../linalg/operator.js';
 import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { SPARSE_UP_TO } from '../../linalg/sparse/structure.js';
 import { strideOf } from '../../linalg/workspace.js';
 import { Certificate } from '../../subproblem/certificate.js';
 import { TruncatedCG } from '../../subproblem/conjugate-gradients.js';
@@ -35,7 +36,10 @@ function usesSubspace({ preconditioner, warmStart, reuse }: CommonOptions): bool
 /** Whether the options leave it to the run to choose a sparse factor. */
 function mayFactorize(n: number, { preconditioner, subproblem = 'auto' }: CommonOptions): boolean {
   return (
-    n > DENSE_UP_TO && !preconditioner && (subproblem === 'auto' || subproblem === 'riemannian')
+    n > DENSE_UP_TO &&
+    n <= SPARSE_UP_TO &&
+    !preconditioner &&
+    (subproblem === 'auto' || subproblem === 'riemannian')
   );
 }
 
