@@ -3,7 +3,7 @@ import { eliminationCost, minimumDegree } from './ordering.js';
 import { doubled, type Pattern } from './pattern.js';
 
 /** A panel is at most this wide, so that the part in use stays in cache. */
-export const WIDEST_PANEL = 32;
+const WIDEST_PANEL = 32;
 
 /** A supernode takes in its last child if no more than this share of the two would be zeros, or twice that if they are narrow. */
 const ZEROS_ALLOWED = 0.15;
