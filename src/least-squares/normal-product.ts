@@ -1,3 +1,4 @@
+import { weighRows } from '../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
 import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 
@@ -38,9 +39,7 @@ export class NormalProduct {
     new Int32Array(buffer, 8 * this.#pointers, pointers.length).set(pointers);
     new Int32Array(buffer, 8 * this.#indices, indices.length).set(indices);
     this.#values.set(values);
-    weights?.forEach((weight, i) => {
-      for (let k = pointers[i]; k < pointers[i + 1]; k++) this.#values[k] *= weight;
-    });
+    if (weights) weighRows(pointers, this.#values, weights);
   }
 
   multiply(v: Float64Array, out: Float64Array): void {

@@ -1,5 +1,6 @@
 import { describe } from '../support/options.js';
 import { checkLength, copyNumbers, entriesOf, isArrayLike } from '../support/vectors.js';
+import { groupsOf, withoutRepeats } from './sparse/pattern.js';
 
 /** A sparse matrix as a list of entries, in any order. Repeated entries add up. */
 export interface Triplets {
@@ -63,30 +64,10 @@ export function compress(
   checkIndices(rowOf, `${name}.rows`, rows);
   checkIndices(columnOf, `${name}.columns`, columns);
 
-  // Chains each row's entries, in the order given.
-  const [firsts, nexts] = [new Int32Array(rows).fill(-1), new Int32Array(given.length)];
-  for (let k = given.length - 1; k >= 0; k--) {
-    nexts[k] = firsts[rowOf[k]];
-    firsts[rowOf[k]] = k;
-  }
-  const [rowPointers, columnIndices, values] = [
-    new Int32Array(rows + 1),
-    new Int32Array(given.length),
-    new Float64Array(given.length),
-  ];
-  const latest = new Int32Array(columns).fill(-1);
-  let count = 0;
-  for (let i = 0; i < rows; i++) {
-    for (let k = firsts[i]; k >= 0; k = nexts[k]) {
-      const j = columnOf[k];
-      if (latest[j] < rowPointers[i]) columnIndices[(latest[j] = count++)] = j;
-      values[latest[j]] += given[k];
-    }
-    rowPointers[i + 1] = count;
-  }
-  return {
-    rowPointers,
-    columnIndices: columnIndices.subarray(0, count),
-    values: values.subarray(0, count),
-  };
+  const { pointers, indices: entries } = groupsOf(Int32Array.from(rowOf), rows);
+  const indices = entries.map((k) => columnOf[k]);
+  const { pattern, merged } = withoutRepeats({ rows, columns, pointers, indices });
+  const values = new Float64Array(pattern.indices.length);
+  for (let k = 0; k < entries.length; k++) values[merged ? merged[k] : k] += given[entries[k]];
+  return { rowPointers: pattern.pointers, columnIndices: pattern.indices, values };
 }

@@ -1,4 +1,10 @@
-import { distinctRows, transpose, type Pattern, type Sparse } from '../../linalg/sparse/pattern.js';
+import {
+  distinctRows,
+  groupsOf,
+  transpose,
+  type Pattern,
+  type Sparse,
+} from '../../linalg/sparse/pattern.js';
 
 /** The lowest colour for each column in turn that none has with which it shares a row (Curtis, Powell and Reid, 1974). */
 function colourColumns(cliques: Pattern): { colours: Int32Array; count: number } {
@@ -50,8 +56,7 @@ export class ColouredMatrix implements Sparse {
       if (pointers[i + 1] - pointers[i] > widest) this.wideRows.push(i);
     }
     const { colours, count } = colourColumns(distinctRows(this, widest).cliques);
-    const each = new Int32Array(columns + 1).map((_, j) => j);
-    this.groups = transpose({ rows: columns, columns: count, pointers: each, indices: colours });
+    this.groups = groupsOf(colours, count);
     this.#byColour = transpose({
       rows,
       columns: count,

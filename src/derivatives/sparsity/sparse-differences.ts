@@ -103,8 +103,9 @@ export class SparseDifferences {
     return quality;
   }
 
-  *#change(base: Float64Array, out: Float64Array): Task<Float64Array> {
-    yield* this.evaluate(this.#stepper.moved, out);
+  *#change(base: Float64Array, out: Float64Array, isProbe: boolean = false): Task<Float64Array> {
+    const { moved } = this.#stepper;
+    yield* isProbe ? this.#probeAt(moved, out) : this.evaluate(moved, out);
     for (let i = 0; i < out.length; i++) out[i] -= base[i];
     return out;
   }
@@ -117,13 +118,6 @@ export class SparseDifferences {
       if (error instanceof Interruption) throw error;
       out.fill(NaN);
     }
-  }
-
-  *#probeChange(base: Float64Array): Task<Float64Array> {
-    const effects = this.#effects;
-    yield* this.#probeAt(this.#stepper.moved, effects);
-    for (let i = 0; i < effects.length; i++) effects[i] -= base[i];
-    return effects;
   }
 
   *#findPatternNear(x: Float64Array, residuals: Float64Array): Task<boolean> {
@@ -144,7 +138,7 @@ export class SparseDifferences {
     const probe = (first: number, step: number): Task<Float64Array> => {
       this.#stepper.moved.set(x);
       for (let j = first; j < x.length; j += step) this.#stepper.moveOutwards(x, j, PROBING_STEP);
-      return this.#probeChange(base);
+      return this.#change(base, this.#effects, true);
     };
     // Beyond a few dense Jacobians' worth, the rows are too long for colours to save much.
     const found = yield* probePattern(probe, base.length, x.length, 2 * x.length);

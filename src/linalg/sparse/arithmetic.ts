@@ -24,3 +24,10 @@ export function addTransposed(
     for (const end = pointers[i + 1]; k < end; k++) out[indices[k]] += values[k] * weight;
   }
 }
+
+/** Multiplies each row's values by its weight, in place. */
+export function weighRows(pointers: Int32Array, values: Float64Array, weights: Float64Array): void {
+  for (let i = 0; i < weights.length; i++) {
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) values[k] *= weights[i];
+  }
+}

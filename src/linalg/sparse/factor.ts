@@ -1,4 +1,5 @@
 import { offsetOf, strideOf, type Workspace } from '../workspace.js';
+import { weighRows } from './arithmetic.js';
 import { OVERHANG, SparseCholesky } from './cholesky.js';
 import type { Structure, SparseForm } from './structure.js';
 import type { Symbolic } from './symbolic.js';
@@ -91,9 +92,7 @@ export class ShiftedFactor {
       entries.fill(0);
       for (let k = 0; k < merged.length; k++) entries[merged[k]] += matrix.values[k];
     } else entries.set(matrix.values);
-    for (let i = 0; weights && i < weights.length; i++) {
-      for (let k = pattern.pointers[i]; k < pattern.pointers[i + 1]; k++) entries[k] *= weights[i];
-    }
+    if (weights) weighRows(pattern.pointers, entries, weights);
   }
 
   /**

@@ -1,4 +1,4 @@
-import { areRowsEqual, PatternBuilder, transpose, type Pattern } from './pattern.js';
+import { areRowsEqual, groupsOf, PatternBuilder, transpose, type Pattern } from './pattern.js';
 
 /** A symmetric matrix's graph, with one node for each set of variables that have the same pattern. */
 export interface Graph {
@@ -29,11 +29,7 @@ function classesOf(pattern: Pattern): { classOf: Int32Array; members: Pattern } 
       else classOf[(slots[slot] = i)] = count++;
     }
   }
-  const each = new Int32Array(rows + 1).map((_, i) => i);
-  return {
-    classOf,
-    members: transpose({ rows, columns: count, pointers: each, indices: classOf }),
-  };
+  return { classOf, members: groupsOf(classOf, count) };
 }
 
 /** The graph of a pattern that is symmetric, with its diagonal and with rising indices. */

@@ -42,6 +42,12 @@ export function transpose({
   return { rows: columns, columns: rows, pointers: starts, indices: rowIndices, entries };
 }
 
+/** Row g lists the positions at which `keys` is g, rising. */
+export function groupsOf(keys: Int32Array, count: number): Pattern {
+  const pointers = new Int32Array(keys.length + 1).map((_, i) => i);
+  return transpose({ rows: keys.length, columns: count, pointers, indices: keys });
+}
+
 /** Whether two rows list the same columns in the same order. */
 export function areRowsEqual({ pointers, indices }: Pattern, a: number, b: number): boolean {
   const length = pointers[a + 1] - pointers[a];
@@ -69,10 +75,6 @@ export class PatternBuilder {
     this.#indices = new Int32Array(Math.max(16, expectedEntries));
     this.#pointers = new Int32Array(rows + 1);
     this.#marks = new Int32Array(columns);
-  }
-
-  get count(): number {
-    return this.#count;
   }
 
   add(column: number): void {
