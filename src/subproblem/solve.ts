@@ -21,6 +21,7 @@ import { readPreconditioner } from './preconditioner.js';
 import {
   AT_ORIGIN,
   Products,
+  residualThreshold,
   type Goal,
   type Observer,
   type Problem,
@@ -135,7 +136,12 @@ function* run(
       (operator as ExplicitOperator).sparse;
     if (sparse) A.limit = PRODUCTS_BEFORE_FACTOR;
     let solution = limit > 1 || plan.method === 'dense' ? yield* solver.solve(aim, x) : AT_ORIGIN;
-    const wasCut = sparse && !A.halted && A.count >= A.limit / 2;
+    // Solvers stop a little early when they must keep products back to form x.
+    const wasCut =
+      sparse &&
+      !A.halted &&
+      A.count >= A.limit / 2 &&
+      (A.spent(2) || solution.residualNorm > residualThreshold(aim, A, space.norm(x)));
     A.limit = limit;
     if (wasCut) {
       const metric = new SparseMetric(space, sparse);
