@@ -2,10 +2,10 @@ import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
 import { describe } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
 import { Recorder, type Recording } from './recorder.js';
-import { hessianPattern } from './sparsity.js';
-import { FIRST_INPUT } from './tape.js';
+import { hessianPattern } from './tape/sparsity.js';
+import { FIRST_INPUT } from './tape/tape.js';
 import { Traced } from './traced.js';
-import { element, recording, Scalar } from './value.js';
+import { element, recording, Scalar } from './values/value.js';
 
 /** A function with exact derivatives, which `minimize` takes as it is. */
 export interface Differentiated {

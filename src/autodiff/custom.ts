@@ -2,7 +2,7 @@ import { aFunction, checkOptions } from '../support/options.js';
 import type { BinaryOperation, UnaryOperation } from './elementwise.js';
 import { rule } from './rules.js';
 import { Traced, type Operand } from './traced.js';
-import { apply, valueOf } from './value.js';
+import { apply, valueOf } from './values/value.js';
 
 /** A function of one number, with its derivatives. */
 export interface UnaryDefinition {

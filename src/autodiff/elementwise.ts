@@ -1,6 +1,6 @@
 import { BINARY, UNARY } from './rules.js';
 import { Traced, type Operand } from './traced.js';
-import { apply, power, valueOf } from './value.js';
+import { apply, power, valueOf } from './values/value.js';
 
 /** A function of one operand, applied to each element. */
 export type UnaryOperation = (x: Operand) => Traced;

@@ -7,10 +7,10 @@ import {
   type MatrixInput,
 } from '../linalg/matrix.js';
 import { eq, exp, log } from './elementwise.js';
-import { DenseBlock, SparseBlock } from './linear-blocks.js';
+import { DenseBlock, SparseBlock } from './blocks/linear.js';
 import { BINARY, type Rule } from './rules.js';
 import { Traced, type Operand } from './traced.js';
-import { apply, joined, mapped, valueOf, Vector } from './value.js';
+import { apply, joined, mapped, valueOf, Vector } from './values/value.js';
 
 function traced(x: Operand, name: string): Traced {
   return x instanceof Traced ? x : new Traced(valueOf(x, name));

@@ -9,11 +9,11 @@ import {
   type VectorInput,
 } from '../support/vectors.js';
 import { Leaf } from './fusion/node.js';
-import { Heap } from './heap.js';
-import { ScalarTape } from './scalar-tape.js';
-import { FIRST_INPUT, Tape } from './tape.js';
+import { Heap } from './tape/heap.js';
+import { ScalarTape } from './tape/scalar-tape.js';
+import { FIRST_INPUT, Tape } from './tape/tape.js';
 import { Traced } from './traced.js';
-import { Vector } from './value.js';
+import { Vector } from './values/value.js';
 
 /** One call of a closure. */
 export interface Recording<Result> {

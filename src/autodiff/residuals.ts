@@ -3,10 +3,10 @@ import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
 import { readVector, type VectorInput } from '../support/vectors.js';
 import type { Leaf } from './fusion/node.js';
 import { Recorder, type Recording } from './recorder.js';
-import { jacobianPattern } from './sparsity.js';
-import { FIRST_INPUT } from './tape.js';
+import { jacobianPattern } from './tape/sparsity.js';
+import { FIRST_INPUT } from './tape/tape.js';
 import type { Operand, Traced } from './traced.js';
-import { joined, stored, valueOf, Vector } from './value.js';
+import { joined, stored, valueOf, Vector } from './values/value.js';
 
 /** A Jacobian by its products, each in `out` or a fresh vector. */
 export interface JacobianProducts {

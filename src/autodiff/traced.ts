@@ -1,6 +1,6 @@
 import { describe } from '../support/options.js';
 import { entriesOf, type VectorInput } from '../support/vectors.js';
-import { GatherBlock } from './linear-blocks.js';
+import { GatherBlock } from './blocks/linear.js';
 import { BINARY, UNARY, type Rule } from './rules.js';
 import {
   apply,
@@ -16,7 +16,7 @@ import {
   valueOf,
   Vector,
   type Value,
-} from './value.js';
+} from './values/value.js';
 
 /** What an operation takes: traced values, numbers, and arrays of either. */
 export type Operand = Traced | number | boolean | VectorInput | readonly Operand[];

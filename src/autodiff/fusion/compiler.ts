@@ -1,5 +1,5 @@
-import { encodeModule, wasm, type Bytes } from './encoding.js';
-import type { Program, Term } from './program.js';
+import { encodeModule, wasm, type Bytes } from '../code/encoding.js';
+import type { Program, Term } from '../code/program.js';
 
 /** A program as one SIMD loop. It takes the length, then the addresses. */
 export type Kernel = (n: number, ...addresses: number[]) => void;

@@ -1,7 +1,7 @@
-import type { Heap } from '../heap.js';
+import type { Heap } from '../tape/heap.js';
 import { compile, type CompiledProgram, type Kernel } from './compiler.js';
 import { interpret } from './interpreter.js';
-import type { Program } from './program.js';
+import type { Program } from '../code/program.js';
 
 /** Shorter vectors do not repay a compilation. */
 const COMPILE_FROM = 48;

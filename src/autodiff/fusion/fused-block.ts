@@ -1,9 +1,9 @@
-import type { Block, PairVisitor, Visitor } from '../block.js';
-import type { Heap } from '../heap.js';
+import type { Block, PairVisitor, Visitor } from '../tape/block.js';
+import type { Heap } from '../tape/heap.js';
 import { execute, type Call } from './execute.js';
 import { firstOrderProgram, secondOrderProgram, type Linearizer } from './linearize.js';
 import { shapeOf, type Leaf, type Node, type Shape, type Stored } from './node.js';
-import { accumulation } from './replay.js';
+import { accumulation } from './accumulation.js';
 
 interface StoredPartial extends Stored {
   readonly k: number;

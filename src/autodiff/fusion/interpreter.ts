@@ -1,6 +1,6 @@
-import type { Heap } from '../heap.js';
+import type { Heap } from '../tape/heap.js';
 import { chain } from '../rules.js';
-import type { Program, Term } from './program.js';
+import type { Program, Term } from '../code/program.js';
 
 /** Elements per pass: few enough for all of a program's terms to stay in cache. */
 const TILE = 128;

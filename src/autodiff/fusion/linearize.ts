@@ -1,6 +1,6 @@
-import { lower } from './lowering.js';
+import { lower } from '../code/lowering.js';
 import { Leaf, type Shape } from './node.js';
-import { Builder, cached, type Program, type Term } from './program.js';
+import { Builder, cached, type Program, type Term } from '../code/program.js';
 
 /** One partial derivative among a program's outputs: by sources k and l, or by k alone if l is −1. */
 export interface PartialOutput {

@@ -1,5 +1,5 @@
 import type { PairVisitor, Visitor } from './block.js';
-import { chain, type Rule } from './rules.js';
+import { chain, type Rule } from '../rules.js';
 
 /** The numbers kept per operation: its operands and result, then its five partials. */
 const [A, B, Y, DA, DB, DAA, DAB, DBB, WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7, 8];

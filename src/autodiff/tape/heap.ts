@@ -1,5 +1,5 @@
-import { checkFits, createArena, MAX_DOUBLES, type Arena } from '../linalg/arena.js';
-import { strideOf } from '../linalg/workspace.js';
+import { checkFits, createArena, MAX_DOUBLES, type Arena } from '../../linalg/arena.js';
+import { strideOf } from '../../linalg/workspace.js';
 
 /** A heap moves into WebAssembly memory when it outgrows this many doubles. */
 const SIMD_FROM = 2 ** 13;

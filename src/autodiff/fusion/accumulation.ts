@@ -1,6 +1,6 @@
 import type { Call } from './execute.js';
 import type { Stored } from './node.js';
-import { Builder, cached, type Program, type Term } from './program.js';
+import { Builder, cached, type Program, type Term } from '../code/program.js';
 
 const cache = new Map<string, Program>();
 

@@ -1,11 +1,11 @@
-import { describe } from '../support/options.js';
-import { copyNumbers, entriesOf, isVector } from '../support/vectors.js';
-import { FusedBlock } from './fusion/fused-block.js';
-import { Leaf, Pending, type Node } from './fusion/node.js';
-import { StackBlock, StridedBlock, type LinearBlock } from './linear-blocks.js';
-import { BINARY, UNARY, type Rule } from './rules.js';
-import { CONSTANT } from './scalar-tape.js';
-import { Tape } from './tape.js';
+import { describe } from '../../support/options.js';
+import { copyNumbers, entriesOf, isVector } from '../../support/vectors.js';
+import { FusedBlock } from '../fusion/fused-block.js';
+import { Leaf, Pending, type Node } from '../fusion/node.js';
+import { StackBlock, StridedBlock, type LinearBlock } from '../blocks/linear.js';
+import { BINARY, UNARY, type Rule } from '../rules.js';
+import { CONSTANT } from '../tape/scalar-tape.js';
+import { Tape } from '../tape/tape.js';
 
 /** A fused chain keeps a partial for each pair of sources, so their number is limited. So is its length. */
 const MAX_SOURCES = 8;

@@ -1,7 +1,7 @@
-import type { SparseMatrix } from '../linalg/matrix.js';
-import { addTransposed, multiply } from '../linalg/sparse/arithmetic.js';
-import type { Block, Visitor } from './block.js';
-import type { Heap } from './heap.js';
+import type { SparseMatrix } from '../../linalg/matrix.js';
+import { addTransposed, multiply } from '../../linalg/sparse/arithmetic.js';
+import type { Block, Visitor } from '../tape/block.js';
+import type { Heap } from '../tape/heap.js';
 
 /** A linear map from the variables that start at `from` to those that start at `to`. */
 export abstract class LinearBlock implements Block {

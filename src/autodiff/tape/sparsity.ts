@@ -1,4 +1,4 @@
-import { PatternBuilder, transpose, type Pattern } from '../linalg/sparse/pattern.js';
+import { PatternBuilder, transpose, type Pattern } from '../../linalg/sparse/pattern.js';
 import { FIRST_INPUT, type Tape } from './tape.js';
 
 /** A search that takes more steps than this for each variable of the tape has met a dense matrix. */
