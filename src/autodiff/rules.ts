@@ -41,6 +41,16 @@ function timesPower(factor: number, a: number, exponent: number): number {
   return factor === 0 ? 0 : factor * a ** exponent;
 }
 
+const bits = new DataView(new ArrayBuffer(8));
+
+/** The power of two at or below |a|, kept to those whose reciprocals are normal too. */
+export function binade(a: number): number {
+  bits.setFloat64(0, a);
+  bits.setUint32(0, bits.getUint32(0) & 0x7ff00000);
+  bits.setUint32(4, 0);
+  return Math.min(Math.max(bits.getFloat64(0), 2 ** -1022), 2 ** 1022);
+}
+
 const one: Partial = () => 1;
 const minusOne: Partial = () => -1;
 
@@ -159,7 +169,7 @@ export const BINARY = {
     [undefined, (_a, b) => -1 / (b * b), (_a, b, y) => (2 * y) / (b * b)],
   ),
   pow: rule(
-    (a, b) => a ** b,
+    Math.pow,
     [(a, b) => timesPower(b, a, b - 1), (a, _b, y) => y && y * Math.log(a)],
     [
       (a, b) => timesPower(b * (b - 1), a, b - 2),

@@ -1,13 +1,22 @@
-// The few pieces of the WebAssembly binary format that fused programs need.
+// The few pieces of the WebAssembly binary format that emitted programs need.
 
 export type Bytes = number[];
 
+/** Appends a whole number from 0 up in LEB128. The signed form needs one bit more. */
+export function pushInteger(bytes: Bytes, value: number, signed: boolean = false): Bytes {
+  for (const limit = signed ? 64 : 128; value >= limit; value >>>= 7) {
+    bytes.push((value & 127) | 128);
+  }
+  bytes.push(value);
+  return bytes;
+}
+
 function unsigned(value: number): Bytes {
-  return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
+  return pushInteger([], value);
 }
 
 function list(items: readonly Bytes[]): Bytes {
-  return [...unsigned(items.length), ...items.flat()];
+  return unsigned(items.length).concat(...items);
 }
 
 function sized(bytes: Bytes): Bytes {
@@ -22,46 +31,41 @@ function section(id: number, items: readonly Bytes[]): Bytes {
   return [id].concat(sized(list(items)));
 }
 
-function simd(opcode: number, ...immediates: Bytes): Bytes {
-  return [0xfd, ...unsigned(opcode), ...immediates];
+function simd(opcode: number): Bytes {
+  return pushInteger([0xfd], opcode);
 }
 
 const [I32, F64, V128] = [0x7f, 0x7c, 0x7b];
 
-/** A memory operand: aligned to 8 bytes, with no offset. */
-const ALIGNED = [3, 0];
+/** Instructions that are followed by one whole number: a local, a function, a depth or an offset. */
+export const INDEXED = {
+  get: [0x20],
+  set: [0x21],
+  call: [0x10],
+  branch: [0x0c],
+  branchIf: [0x0d],
+  branchTable: [0x0e],
+  lane: simd(0x21),
+  replaceLane: simd(0x22),
+  // The last byte is the logarithm of the alignment.
+  i32Load: [0x28, 2],
+  f64Store: [0x39, 3],
+  load: [...simd(0x00), 3],
+  loadSplat: [...simd(0x0a), 3],
+  store: [...simd(0x0b), 3],
+};
 
-export const wasm = {
-  get: (local: number): Bytes => [0x20, ...unsigned(local)],
-  set: (local: number): Bytes => [0x21, ...unsigned(local)],
-  call: (index: number): Bytes => [0x10, ...unsigned(index)],
-  /** For −64 to 63. */
-  i32: (value: number): Bytes => [0x41, value & 127],
-  f64: (value: number): Bytes => [0x44, ...new Uint8Array(Float64Array.of(value).buffer)],
-  block: [0x02, 0x40],
-  loop: [0x03, 0x40],
-  if: [0x04, 0x40],
-  end: [0x0b],
-  branch: (depth: number): Bytes => [0x0c, depth],
-  branchIf: (depth: number): Bytes => [0x0d, depth],
-  i32Add: [0x6a],
-  i32And: [0x71],
-  i32ShiftLeft: [0x74],
-  i32AtLeast: [0x4f],
-  f64Load: [0x2b, ...ALIGNED],
-  f64Store: [0x39, ...ALIGNED],
-  f64Add: [0xa0],
-  load: simd(0x00, ...ALIGNED),
-  loadSplat: simd(0x0a, ...ALIGNED),
-  store: simd(0x0b, ...ALIGNED),
-  splat: simd(0x14),
-  lane: (index: number): Bytes => simd(0x21, index),
-  replaceLane: (index: number): Bytes => simd(0x22, index),
+/** Instructions on pairs of doubles, or on their bits, whose operands and result are all pairs. */
+export const PAIRED = {
   eq: simd(0x47),
   ne: simd(0x48),
   lt: simd(0x49),
   le: simd(0x4b),
   and: simd(0x4e),
+  or: simd(0x50),
+  xor: simd(0x51),
+  /** The first operand where the third has its bits set, and the second elsewhere. */
+  select: simd(0x52),
   abs: simd(0xec),
   neg: simd(0xed),
   sqrt: simd(0xef),
@@ -71,16 +75,45 @@ export const wasm = {
   div: simd(0xf3),
   min: simd(0xf4),
   max: simd(0xf5),
+  /** These two are single machine instructions, and keep a NaN in the first operand only. */
+  atMost: simd(0xf6),
+  atLeast: simd(0xf7),
+  addBits: simd(0xce),
+  subBits: simd(0xd1),
+  /** The first lane of each operand. */
+  pack: [...simd(0x0d), 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23],
 };
 
-/**
- * A module that imports `env.memory` and functions of doubles named by their index, and exports
- * `run`. That takes integers, and has two integer locals followed by `vectors` SIMD ones.
- */
+export const PLAIN = {
+  block: [0x02, 0x40],
+  loop: [0x03, 0x40],
+  if: [0x04, 0x40],
+  end: [0x0b],
+  i32: [0x41],
+  f64: [0x44],
+  i32IsZero: [0x45],
+  i32Equal: [0x46],
+  i32AtLeast: [0x4f],
+  i32Add: [0x6a],
+  i32And: [0x71],
+  i32ShiftLeft: [0x74],
+  splat: simd(0x14),
+  allTrue: simd(0xc3),
+  shiftLeft: simd(0xcb),
+  shiftRight: simd(0xcd),
+};
+
+/** A function's locals: integer parameters, more integers, and then pairs of doubles. */
+export interface Locals {
+  readonly parameters: number;
+  readonly integers: number;
+  readonly pairs: number;
+}
+
+/** A module that imports `env.memory` and functions of doubles named by their index, and exports `run`. */
 export function encodeModule(
   arities: readonly number[],
-  parameters: number,
-  vectors: number,
+  { parameters, integers, pairs }: Locals,
   body: Bytes,
 ): Uint8Array<ArrayBuffer> {
   const repeat = (type: number, count: number): Bytes => sized(new Array<number>(count).fill(type));
@@ -90,17 +123,16 @@ export function encodeModule(
   ];
   const imports = arities.map((arity, index) => [...name('env'), ...name(`${index}`), 0, arity]);
   const locals = list([
-    [2, I32],
-    [...unsigned(vectors), V128],
+    [...unsigned(integers), I32],
+    [...unsigned(pairs), V128],
   ]);
-  return Uint8Array.from(
-    [
-      [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+  return new Uint8Array(
+    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
       section(1, types),
       section(2, [[...name('env'), ...name('memory'), 2, 0, 0], ...imports]),
       section(3, [[0]]),
       section(7, [[...name('run'), 0, ...unsigned(arities.length)]]),
-      section(10, [sized(locals.concat(body, wasm.end))]),
-    ].flat(),
+      section(10, [sized(locals.concat(body, PLAIN.end))]),
+    ),
   );
 }

@@ -10,6 +10,18 @@ export interface Lowered {
 
 type Lowering = (builder: Builder, a: Term, b: Term) => Lowered;
 
+/** σ(a) and its slope, from one exponential that cannot overflow: `small`, which is exp(−|a|). */
+function logistic(p: Builder, a: Term): Record<'small' | 'value' | 'slope', Term> {
+  const small = p.call(Math.exp, p.apply('neg', p.apply('abs', a)));
+  const upper = p.apply('div', p.constant(1), p.apply('add', p.constant(1), small));
+  const top = p.apply('max', small, p.apply('le', p.constant(0), a));
+  return {
+    small,
+    value: p.apply('mul', top, upper),
+    slope: p.apply('mul', p.apply('mul', small, upper), upper),
+  };
+}
+
 /** Rules that can be written in SIMD instructions, or that can share a call with their partials. */
 const INLINE = new Map<Rule, Lowering>([
   [
@@ -134,13 +146,89 @@ const INLINE = new Map<Rule, Lowering>([
       };
     },
   ],
+  [
+    UNARY.log1p,
+    (p, a) => {
+      const slope = p.apply('div', p.constant(1), p.apply('add', p.constant(1), a));
+      return {
+        value: p.call(Math.log1p, a),
+        first: [slope],
+        second: [p.apply('neg', p.apply('mul', slope, slope))],
+      };
+    },
+  ],
+  [
+    UNARY.tanh,
+    (p, a) => {
+      const value = p.call(Math.tanh, a);
+      const slope = p.apply('mul', p.constant(4), logistic(p, p.apply('add', a, a)).slope);
+      const bend = p.apply('mul', p.apply('mul', p.constant(-2), value), slope);
+      return { value, first: [slope], second: [bend] };
+    },
+  ],
+  [
+    UNARY.sigmoid,
+    (p, a) => {
+      const { value, slope } = logistic(p, a);
+      const tilt = p.call(Math.tanh, p.apply('mul', p.constant(-0.5), a));
+      return { value, first: [slope], second: [p.apply('mul', slope, tilt)] };
+    },
+  ],
+  [
+    UNARY.softplus,
+    (p, a) => {
+      const { small, value, slope } = logistic(p, a);
+      return {
+        value: p.apply('add', p.apply('max', a, p.constant(0)), p.call(Math.log1p, small)),
+        first: [value],
+        second: [slope],
+      };
+    },
+  ],
+  [
+    BINARY.pow,
+    (p, a, b) => {
+      const [value, log] = [p.call(Math.pow, a, b), p.call(Math.log, a)];
+      const less = p.apply('sub', b, p.constant(1));
+      const lower = p.call(Math.pow, a, less);
+      const lowest = p.call(Math.pow, a, p.apply('sub', b, p.constant(2)));
+      const byExponent = p.apply('chain', value, log);
+      const mixed = p.apply('add', p.constant(1), p.apply('mul', b, log));
+      return {
+        value,
+        first: [p.apply('chain', b, lower), byExponent],
+        second: [
+          p.apply('chain', p.apply('mul', b, less), lowest),
+          p.apply('chain', lower, mixed),
+          p.apply('chain', byExponent, log),
+        ],
+      };
+    },
+  ],
+  [
+    BINARY.hypot,
+    (p, a, b) => {
+      const value = p.call(BINARY.hypot.value, a, b);
+      const over = (top: Term): Term => p.apply('keep', value, p.apply('div', top, value));
+      const [cos, sin] = [over(a), over(b)];
+      const bend = (u: Term, v: Term): Term => over(p.apply('mul', u, v));
+      return {
+        value,
+        first: [cos, sin],
+        second: [bend(sin, sin), p.apply('neg', bend(cos, sin)), bend(cos, cos)],
+      };
+    },
+  ],
 ]);
 
 export function lower(builder: Builder, rule: Rule, a: Term, b: Term | undefined): Lowered {
   const inline = INLINE.get(rule);
   if (inline) return inline(builder, a, b ?? a);
   const value = b ? builder.call(rule.value, a, b) : builder.call(rule.value, a);
+  const operands = [a, b ?? a, value];
   const calls = (partials: Rule['first']): (Term | undefined)[] =>
-    partials.map((partial) => partial && builder.call(partial, a, b ?? a, value));
+    partials.map(
+      (partial) => partial && builder.call(partial, ...operands.slice(0, partial.length || 1)),
+    );
   return { value, first: calls(rule.first), second: calls(rule.second) };
 }

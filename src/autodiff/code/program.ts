@@ -13,7 +13,8 @@ export type Arithmetic =
   | 'lt'
   | 'le'
   | 'eq'
-  | 'keep';
+  | 'keep'
+  | 'binade';
 
 export type Callee = (a: number, b: number, c: number) => number;
 
@@ -60,7 +61,8 @@ export class Builder {
     uniform = operands.every((term) => term.uniform),
     callee?: Callee,
   ): Term {
-    const key = `${op} ${number} ${operands.map((term) => term.register)}`;
+    let key = Object.is(number, -0) ? `${op} -0` : `${op} ${number}`;
+    for (const operand of operands) key += ` ${operand.register}`;
     let term = this.#terms.get(key);
     if (!term) {
       this.#terms.set(
@@ -102,7 +104,10 @@ export class Builder {
     if (!a || !b) return undefined;
     const [first, second] =
       b.op === 'constant' || (a.op !== 'constant' && b.register < a.register) ? [b, a] : [a, b];
-    if (first.op !== 'constant') return this.apply('chain', first, second);
+    if (first.op !== 'constant' || !Number.isFinite(first.number)) {
+      return this.apply('chain', first, second);
+    }
+    if (first.number === 0) return undefined;
     if (second.op === 'constant') return this.constant(first.number * second.number);
     return first.number === 1 ? second : this.apply('mul', first, second);
   }

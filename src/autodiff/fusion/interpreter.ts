@@ -1,5 +1,5 @@
 import type { Heap } from '../tape/heap.js';
-import { chain } from '../rules.js';
+import { binade, chain } from '../rules.js';
 import type { Program, Term } from '../code/program.js';
 
 /** Elements per pass: few enough for all of a program's terms to stay in cache. */
@@ -58,6 +58,9 @@ function compute(
       break;
     case 'keep':
       for (let i = 0; i < count; i++) data[to + i] = data[a + i] === 0 ? 0 : data[b + i];
+      break;
+    case 'binade':
+      for (let i = 0; i < count; i++) data[to + i] = binade(data[a + i]);
       break;
     default: {
       const callee = term.callee!;
