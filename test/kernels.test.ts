@@ -17,6 +17,7 @@ const CALLS = {
   countDifferent: (n) => [X, n % 2 ? X : Y, n],
   dotRows: (n, count) => [ROWS, count, 71, n, X, Z],
   addRows: (n, count) => [ROWS, count, 71, n, X, -1, Z],
+  addProduct: (n, count) => [ROWS, ...(n % 2 ? [1, 11] : [n, 1]), ROWS + 20, X, count, n, n % 11],
 };
 
 const simd = createArena(1200, true);

@@ -1,8 +1,9 @@
 import { aFunction, checkOptions } from '../support/options.js';
-import type { BinaryOperation, UnaryOperation } from './elementwise.js';
-import { rule } from './rules.js';
-import { Traced, type Operand } from './traced.js';
-import { apply, valueOf } from './values/value.js';
+import { binary, unary, type BinaryOperation, type UnaryOperation } from './arity.js';
+import { binaryRule, unaryRule, type Rule } from './rules.js';
+import { Tape } from './tape/tape.js';
+import { apply } from './values/arithmetic.js';
+import { dependsOnInput, element, Scalar, type Value } from './values/value.js';
 
 /** A function of one number, with its derivatives. */
 export interface UnaryDefinition {
@@ -19,9 +20,9 @@ export interface BinaryDefinition {
   /** The function. */
   value: (a: number, b: number) => number;
   /** ∂/∂a and ∂/∂b. */
-  gradient: (a: number, b: number) => readonly [number, number];
+  gradient: (a: number, b: number) => readonly number[];
   /** ∂²/∂a², ∂²/∂a∂b and ∂²/∂b². Only `hvp` needs them. */
-  hessian?: (a: number, b: number) => readonly [number, number, number];
+  hessian?: (a: number, b: number) => readonly number[];
 }
 
 function missing(field: string): () => never {
@@ -30,6 +31,31 @@ function missing(field: string): () => never {
       `A Hessian product needs the ${field} of an operation from defineOperation. Give it, or minimize with { f, grad } alone.`,
     );
   };
+}
+
+const NAME = 'a defined operation';
+
+/** A test of whether a rule still gives what it gives now: at its first operands, and at less special ones. */
+function unchanged({ value }: Rule, operands: readonly Value[]): () => boolean {
+  const [a, b = a] = operands.map(
+    (operand) => (operand instanceof Scalar ? operand : element(operand, 0)).number,
+  );
+  const sample = (shift: number): number => {
+    try {
+      return value(a + shift * (1 + Math.abs(a)), b + shift * (1 + Math.abs(b)));
+    } catch {
+      return NaN;
+    }
+  };
+  const [here, nearby] = [sample(0), sample(0.0123)];
+  return () => Object.is(here, sample(0)) && Object.is(nearby, sample(0.0123));
+}
+
+function applyDefined(defined: Rule, ...operands: Value[]): Value {
+  const result = apply(defined, operands[0], operands[1], NAME);
+  const tape = Tape.active;
+  if (tape?.isForReplay && dependsOnInput(result)) tape.checks.push(unchanged(defined, operands));
+  return result;
 }
 
 /**
@@ -46,7 +72,6 @@ export function defineOperation(definition: UnaryDefinition): UnaryOperation;
 /** Makes an elementwise operation of two operands. */
 export function defineOperation(definition: BinaryDefinition): BinaryOperation;
 export function defineOperation(definition: UnaryDefinition | BinaryDefinition): BinaryOperation {
-  const name = 'a defined operation';
   const isBinary =
     typeof definition === 'object' && definition !== null && 'gradient' in definition;
   const fields = isBinary
@@ -65,10 +90,22 @@ export function defineOperation(definition: UnaryDefinition | BinaryDefinition):
       count: number,
     ): ((a: number, b: number) => number)[] =>
       Array.from({ length: count }, (_, k) => (a, b) => of(a, b)[k]);
-    const binary = rule((a, b) => value(a, b), entries(gradient, 2), entries(hessian, 3));
-    return (a, b) => new Traced(apply(binary, valueOf(a, name), valueOf(b, name), name));
+    const order = definition.hessian ? 2 : 1;
+    const defined = binaryRule(
+      (a, b) => value(a, b),
+      entries(gradient, 2),
+      entries(hessian, 3),
+      order,
+    );
+    return binary(NAME, (a, b) => applyDefined(defined, a, b));
   }
   const { value, derivative, secondDerivative = missing('secondDerivative') } = definition;
-  const unary = rule((x) => value(x), [(x) => derivative(x)], [(x) => secondDerivative(x)]);
-  return (x: Operand) => new Traced(apply(unary, valueOf(x, name), undefined, name));
+  const order = definition.secondDerivative ? 2 : 1;
+  const defined = unaryRule(
+    (x) => value(x),
+    [(x) => derivative(x)],
+    [(x) => secondDerivative(x)],
+    order,
+  );
+  return unary(NAME, (x) => applyDefined(defined, x));
 }

@@ -1,21 +1,15 @@
+import * as arity from './arity.js';
 import { BINARY, UNARY } from './rules.js';
-import { Traced, type Operand } from './traced.js';
-import { apply, power, valueOf } from './values/value.js';
+import { apply, power } from './values/arithmetic.js';
 
-/** A function of one operand, applied to each element. */
-export type UnaryOperation = (x: Operand) => Traced;
-
-/** A function of two operands, applied element by element. A scalar goes with every element. */
-export type BinaryOperation = (a: Operand, b: Operand) => Traced;
-
-function unary(name: keyof typeof UNARY): UnaryOperation {
+function unary(name: keyof typeof UNARY): arity.UnaryOperation {
   const rule = UNARY[name];
-  return (x) => new Traced(apply(rule, valueOf(x, name), undefined, name));
+  return arity.unary(name, (x) => apply(rule, x));
 }
 
-function binary(name: keyof typeof BINARY): BinaryOperation {
+function binary(name: keyof typeof BINARY): arity.BinaryOperation {
   const rule = BINARY[name];
-  return (a, b) => new Traced(apply(rule, valueOf(a, name), valueOf(b, name), name));
+  return arity.binary(name, (a, b) => apply(rule, a, b, name));
 }
 
 /** −x. */
@@ -68,6 +62,18 @@ export const atanh = unary('atanh');
 export const sigmoid = unary('sigmoid');
 /** ln(1 + eˣ), without overflow. */
 export const softplus = unary('softplus');
+/** The error function. */
+export const erf = unary('erf');
+/** 1 − erf x, accurate for large x. */
+export const erfc = unary('erfc');
+/** exp(x²)·erfc x, which does not underflow. */
+export const erfcx = unary('erfcx');
+/** ln |Γ(x)|. */
+export const lgamma = unary('lgamma');
+/** The standard normal distribution function Φ, accurate in its lower tail. */
+export const normalCdf = unary('normalCdf');
+/** ln Φ(x), accurate in both tails. */
+export const logNormalCdf = unary('logNormalCdf');
 /** −1, 0 or 1, with the derivative 0. */
 export const sign = unary('sign');
 /** Rounds down, with the derivative 0. */
@@ -88,16 +94,15 @@ export const mul = binary('mul');
 export const div = binary('div');
 /** The angle of the point (b, a), as `Math.atan2(a, b)`. */
 export const atan2 = binary('atan2');
-/** 1 where a < b, and 0 elsewhere. */
+/** 1 where a < b, and 0 elsewhere. It is an object, which `if` and `?:` take for true: use `where`. */
 export const lt = binary('lt');
 /** 1 where a ≤ b, and 0 elsewhere. */
 export const le = binary('le');
 /** 1 where a equals b, and 0 elsewhere. */
 export const eq = binary('eq');
 /** 1 where a > b, and 0 elsewhere. */
-export const gt: BinaryOperation = (a, b) => lt(b, a);
+export const gt = arity.binary('gt', (a, b) => apply(BINARY.lt, b, a, 'gt'));
 /** 1 where a ≥ b, and 0 elsewhere. */
-export const ge: BinaryOperation = (a, b) => le(b, a);
+export const ge = arity.binary('ge', (a, b) => apply(BINARY.le, b, a, 'ge'));
 /** a to the power b. */
-export const pow: BinaryOperation = (a, b) =>
-  new Traced(power(valueOf(a, 'pow'), valueOf(b, 'pow')));
+export const pow = arity.binary('pow', power);

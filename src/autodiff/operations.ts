@@ -1,83 +1,58 @@
+import { aBudget } from '../support/options.js';
+import { checkLength, entriesOf } from '../support/vectors.js';
+import { binary, unary, type BinaryOperation, type UnaryOperation } from './arity.js';
+import { BINARY } from './rules.js';
+import { dotProduct, tooManyOperands, Traced, type Operand } from './traced.js';
+import { apply } from './values/arithmetic.js';
+import { copyIndices, valueOf } from './values/operand.js';
 import {
-  checkRowCount,
-  copyDense,
-  isSparse,
-  rowCount,
-  SparseMatrix,
-  type MatrixInput,
-} from '../linalg/matrix.js';
-import { eq, exp, log } from './elementwise.js';
-import { DenseBlock, SparseBlock } from './blocks/linear.js';
-import { BINARY, type Rule } from './rules.js';
-import { Traced, type Operand } from './traced.js';
-import { apply, joined, mapped, valueOf, Vector } from './values/value.js';
+  euclideanNorm,
+  logSumOfExps,
+  segmentLogSums,
+  segmentSums,
+  total,
+  type Segments,
+} from './values/reductions.js';
+import { needTensor } from './values/shape.js';
+import { Scalar, type Tensor, type Value } from './values/value.js';
+import { variadic } from './variadic.js';
 
-function traced(x: Operand, name: string): Traced {
-  return x instanceof Traced ? x : new Traced(valueOf(x, name));
-}
-
-function fold(rule: Rule, name: string, operands: readonly Operand[]): Traced {
-  return new Traced(
-    operands.map((operand) => valueOf(operand, name)).reduce((a, b) => apply(rule, a, b, name)),
-  );
-}
-
-/** The first element that no other beats. */
-function extreme(x: Traced, sign: number, name: string): Traced {
-  const { values } = x;
-  if (values.length === 0) throw new RangeError(`${name} needs at least one element.`);
-  const best = values.reduce(
-    (k, value, i) => (sign * value > sign * values[k] || Number.isNaN(value) ? i : k),
-    0,
-  );
-  return x.inner instanceof Vector ? x.at(best) : x;
-}
-
-/** Numbers as a traced value, so that its methods can be called. Its derivative is zero. */
-export function constant(x: Operand): Traced {
-  return traced(x, 'constant');
-}
+/**
+ * Numbers as a traced value, so that its methods can be called. Its derivative is zero. Made outside
+ * a closure, it is checked and copied once, and serves every call.
+ */
+export const constant: UnaryOperation = unary('constant', (x) => x);
 
 /** The sum of the elements. */
-export function sum(x: Operand): Traced {
-  return traced(x, 'sum').sum();
-}
+export const sum: UnaryOperation = unary('sum', total, true);
 
-/** The dot product. */
-export function dot(a: Operand, b: Operand): Traced {
-  return traced(a, 'dot').dot(b);
-}
+/** The dot product of two vectors. */
+export const dot: BinaryOperation = binary('dot', dotProduct);
 
-/** The Euclidean norm. At zero its derivatives are taken to be zero. */
-export function norm(x: Operand): Traced {
-  return traced(x, 'norm').square().sum().sqrt();
-}
+/** The Euclidean norm, without overflow or underflow. At zero its derivatives are taken to be zero. */
+export const norm: UnaryOperation = unary('norm', euclideanNorm, true);
 
 /** ln Σ exp(xᵢ), without overflow. */
-export function logSumExp(x: Operand): Traced {
-  const terms = traced(x, 'logSumExp');
-  const largest = extreme(terms, 1, 'logSumExp').value;
-  const shift = Number.isFinite(largest) ? largest : 0;
-  return log(exp(terms.sub(shift)).sum()).add(shift);
-}
+export const logSumExp: UnaryOperation = unary('logSumExp', logSumOfExps, true);
 
 /** The least element of one vector, or the least of several operands, element by element. */
-export function min(first: Operand, ...others: Operand[]): Traced {
-  return others.length > 0
-    ? fold(BINARY.min, 'min', [first, ...others])
-    : extreme(traced(first, 'min'), -1, 'min');
+export function min(...operands: Operand[]): Traced {
+  return variadic('min', operands);
 }
 
 /** The greatest element of one vector, or the greatest of several operands, element by element. */
-export function max(first: Operand, ...others: Operand[]): Traced {
-  return others.length > 0
-    ? fold(BINARY.max, 'max', [first, ...others])
-    : extreme(traced(first, 'max'), 1, 'max');
+export function max(...operands: Operand[]): Traced {
+  return variadic('max', operands);
 }
 
 /** √(a² + b² + …), element by element. */
-export function hypot(a: Operand, b: Operand, ...others: Operand[]): Traced {
-  return fold(BINARY.hypot, 'hypot', [a, b, ...others]);
+export function hypot(...operands: Operand[]): Traced {
+  return variadic('hypot', operands);
+}
+
+/** Scalars and vectors, joined into one vector. */
+export function concat(...parts: Operand[]): Traced {
+  return variadic('concat', parts);
 }
 
 /**
@@ -88,43 +63,50 @@ export function hypot(a: Operand, b: Operand, ...others: Operand[]): Traced {
  * where(gt(x, 0), x.mul(log(x)), 0);
  */
 export function where(condition: Operand, ifTrue: Operand, ifFalse: Operand): Traced {
-  const test = traced(condition, 'where');
-  return fold(BINARY.keep, 'where', [test, ifTrue]).add(
-    fold(BINARY.keep, 'where', [eq(test, 0), ifFalse]),
-  );
+  if (arguments.length > 3) throw tooManyOperands('where', 3, arguments.length);
+  const test = valueOf(condition, 'where');
+  const kept = (by: Value, branch: Operand): Value =>
+    apply(BINARY.keep, by, valueOf(branch, 'where'), 'where');
+  const opposite = apply(BINARY.eq, test, new Scalar(0));
+  return new Traced(apply(BINARY.add, kept(test, ifTrue), kept(opposite, ifFalse), 'where'));
 }
 
 /** Every `stride`th element from `start` up to `end`. Negative positions count from the end. */
 export function slice(x: Operand, start?: number, end?: number, stride?: number): Traced {
-  return traced(x, 'slice').slice(start, end, stride);
+  return new Traced(valueOf(x, 'slice')).slice(start, end, stride);
 }
 
 /** The elements at the given indices, which may repeat. */
 export function gather(x: Operand, indices: ArrayLike<number>): Traced {
-  return traced(x, 'gather').gather(indices);
+  if (arguments.length > 2) throw tooManyOperands('gather', 2, arguments.length);
+  return new Traced(valueOf(x, 'gather')).gather(indices);
 }
 
-/** Scalars and vectors, joined into one vector. */
-export function concat(...parts: Operand[]): Traced {
-  return new Traced(joined(parts.map((part) => valueOf(part, 'concat'))));
+function bySegment(
+  name: string,
+  reduce: (x: Tensor, segments: Segments) => Value,
+  [x, segments, count]: [Operand, ArrayLike<number>, number | undefined],
+): Traced {
+  const terms = needTensor(valueOf(x, name), name);
+  const given = entriesOf(segments, `The segments of ${name}`);
+  checkLength(given.length, terms.length, `The list of segments of ${name}`);
+  if (count !== undefined) aBudget(count, `The count of ${name}`);
+  const of = new Int32Array(terms.length);
+  copyIndices(given, Math.min(count ?? Infinity, 2 ** 31), name, of);
+  return new Traced(
+    reduce(terms, { of, count: count ?? of.reduce((most, k) => Math.max(most, k + 1), 0) }),
+  );
 }
 
-/** A constant matrix, dense or sparse, times a vector. */
-export function matvec(matrix: MatrixInput, x: Operand): Traced {
-  const vector = valueOf(x, 'matvec');
-  if (!(vector instanceof Vector)) {
-    throw new TypeError('matvec needs a vector, but its second operand is a scalar.');
-  }
-  const { heap } = vector.tape;
-  const name = 'the matrix of matvec';
-  const [rows, columns] = [rowCount(matrix, name), vector.length];
-  if (isSparse(matrix)) {
-    return new Traced(
-      mapped(new SparseBlock(heap, new SparseMatrix(matrix, name, rows, columns)), vector),
-    );
-  }
-  checkRowCount(matrix, name, rows, columns);
-  const at = heap.allocate(rows * columns);
-  copyDense(matrix, name, columns, heap.data, [at, columns, 1]);
-  return new Traced(mapped(new DenseBlock(heap, rows, columns, at), vector));
+/**
+ * The sum of each segment of x, where element i belongs to segment `segments[i]`, in any order.
+ * There are `count` sums, or as many as the list reaches.
+ */
+export function segmentSum(x: Operand, segments: ArrayLike<number>, count?: number): Traced {
+  return bySegment('segmentSum', segmentSums, [x, segments, count]);
+}
+
+/** Like `segmentSum`, for ln Σ exp(xᵢ). An empty segment gives −Infinity. */
+export function segmentLogSumExp(x: Operand, segments: ArrayLike<number>, count?: number): Traced {
+  return bySegment('segmentLogSumExp', segmentLogSums, [x, segments, count]);
 }

@@ -1,6 +1,6 @@
 import { nearestName } from '../support/options.js';
 
-/** A function that a formula may call, with the least and the most operands that it takes. */
+/** A function that a formula may call, with the least and the most operands that it takes. With no most, it takes them as a list. */
 export type Signature = readonly [
   call: (...operands: never[]) => unknown,
   least: number,
@@ -11,7 +11,7 @@ export type Signature = readonly [
 export type Instruction =
   | { readonly kind: 'number'; readonly value: number }
   | { readonly kind: 'hole'; readonly index: number }
-  | { readonly kind: 'call'; readonly call: Signature[0]; readonly count: number }
+  | { readonly kind: 'call'; readonly signature: Signature; readonly count: number }
   | { readonly kind: 'callHole'; readonly index: number; readonly count: number };
 
 const MAX_DEPTH = 200;
@@ -88,7 +88,7 @@ class Parser {
   }
 
   #emit(name: string, count: number): void {
-    this.code.push({ kind: 'call', call: this.functions.get(name)![0], count });
+    this.code.push({ kind: 'call', signature: this.functions.get(name)!, count });
   }
 
   /** Reads operands joined by operators of at least the given precedence. */

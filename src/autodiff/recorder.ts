@@ -1,76 +1,62 @@
 import { currentEpoch } from '../support/epoch.js';
-import { aFunction } from '../support/options.js';
+import { aBoolean, aFunction, checkOptions } from '../support/options.js';
 import { isPromise, refusalOf } from '../support/task.js';
-import {
-  checkLength,
-  copyNumbers,
-  entriesOf,
-  nonEmptyEntries,
-  type VectorInput,
-} from '../support/vectors.js';
-import { Leaf } from './fusion/node.js';
+import { nonEmptyEntries, type VectorInput } from '../support/vectors.js';
+import { compile } from './replay/compile.js';
 import { Heap } from './tape/heap.js';
+import { Leaf } from './tape/leaf.js';
+import { Recording } from './tape/recording.js';
 import { ScalarTape } from './tape/scalar-tape.js';
-import { FIRST_INPUT, Tape } from './tape/tape.js';
+import { Tape } from './tape/tape.js';
 import { Traced } from './traced.js';
-import { Vector } from './values/value.js';
+import { resultLeaf, tensorAt, type Value } from './values/value.js';
 
-/** One call of a closure. */
-export interface Recording<Result> {
-  readonly tape: Tape;
-  readonly n: number;
-  readonly result: Result;
-  /** A plane for any one sweep, allocated on first use. */
-  work: number;
-  /** The gradient's plane, or −1 until it is swept. */
-  adjoints: number;
+/** The options of `autodiff` and `autodiffResiduals`. */
+export interface AutodiffOptions {
+  /**
+   * Runs the closure once for each length of x, reads its data then, and replays that record from
+   * then on. It is many times faster on loops. The closure cannot branch on x: use `where`.
+   */
+  compile?: boolean | undefined;
 }
 
 /** Calls a closure on a tape, and decides when the last recording may serve again. */
-export class Recorder<Result> {
-  readonly heap = new Heap();
-  readonly #scalars = new ScalarTape();
-  #last: Recording<Result> | undefined;
+export class Recorder {
+  readonly #heap = new Heap();
+  readonly #scalars = new ScalarTape(this.#heap);
+  /** By the length of x, if the closure is compiled. */
+  #compiled: Map<number, Recording> | undefined;
+  #last: Recording | undefined;
   #epoch = -1;
   #busy = false;
   /** Whether the last recording has given nothing but its value so far. */
   #unused = false;
 
-  /** @param read Turns the closure's return value into a result, while the tape still records. */
+  /** @param read Checks the closure's return value, while the tape still records. */
   constructor(
     private readonly closure: (x: Traced) => unknown,
-    private readonly read: (returned: unknown) => Result,
+    private readonly read: (returned: unknown) => Value,
+    options: AutodiffOptions,
+    owner: string,
   ) {
     aFunction(closure, 'The function to differentiate');
+    // `closures.map(autodiff)` passes an index.
+    if (typeof options === 'number') return;
+    checkOptions(options, { compile: aBoolean }, owner);
+    if (options.compile) this.#compiled = new Map();
   }
 
-  /** For a value: always calls the closure, so captured data is read afresh. */
-  record(x: VectorInput): Recording<Result> {
+  /** For a value: always evaluates, so that a closure which is not compiled reads its data afresh. */
+  record(x: VectorInput): Recording {
     if (this.#busy) {
       throw new TypeError('A differentiated function cannot call its own f or derivatives.');
     }
-    const { heap, closure } = this;
     const entries = nonEmptyEntries(x, 'x');
-    const n = entries.length;
-    const outer = Tape.active;
     this.#last = undefined;
-    const tape = new Tape(heap, this.#scalars);
-    // x is first in the heap.
-    const input = new Leaf(heap.allocate(n), false, tape.declare(n));
-    this.write(entries, 'x', input.at, n);
-    Tape.active = tape;
     this.#busy = true;
     try {
-      const returned = closure(new Traced(new Vector(input, n, tape)));
-      if (isPromise(returned)) {
-        throw refusalOf(
-          returned,
-          'A differentiated function must be synchronous, but it returned a promise.',
-        );
-      }
-      this.#last = { tape, n, result: this.read(returned), work: -1, adjoints: -1 };
+      this.#last = this.#replay(entries) ?? this.#retrace(entries);
     } finally {
-      Tape.active = outer;
       this.#busy = false;
     }
     this.#epoch = currentEpoch();
@@ -78,45 +64,56 @@ export class Recorder<Result> {
     return this.#last;
   }
 
+  #replay(x: ArrayLike<number>): Recording | undefined {
+    let recording = this.#compiled?.get(x.length);
+    if (this.#compiled && !recording) {
+      const traced = this.#trace(new Tape(new Heap(), true), x);
+      // An operation that reads a variable which the closure changes cannot be called again later.
+      if (!traced.tape.checks.every((holds) => holds())) return (this.#compiled = undefined);
+      this.#compiled.set(x.length, (recording = compile(traced)));
+    }
+    recording?.replayAt(x);
+    return recording;
+  }
+
+  #retrace(x: ArrayLike<number>): Recording {
+    this.#heap.reset();
+    return this.#trace(new Tape(this.#heap, false, this.#scalars), x);
+  }
+
+  #trace(tape: Tape, x: ArrayLike<number>): Recording {
+    const { closure } = this;
+    const n = x.length;
+    const input = new Leaf(tape.heap.allocate(n), n, tape.declare(n));
+    tape.heap.write(x, 'x', input.at, n);
+    const outer = Tape.active;
+    Tape.active = tape;
+    try {
+      const returned = closure(new Traced(tensorAt(input, tape)));
+      if (isPromise(returned)) {
+        throw refusalOf(
+          returned,
+          'A differentiated function must be synchronous, but it returned a promise.',
+        );
+      }
+      return new Recording(tape, input, resultLeaf(this.read(returned), tape));
+    } finally {
+      Tape.active = outer;
+    }
+  }
+
   /** For first derivatives: shares the recording of a value just taken at x, and no older one. */
-  forDerivative(x: VectorInput): Recording<Result> {
+  forDerivative(x: VectorInput): Recording {
     if (!this.#unused) this.#last = undefined;
     return this.forProduct(x);
   }
 
-  /** For products: replays the last recording if it was made at x, since the current run began. */
-  forProduct(x: VectorInput): Recording<Result> {
+  /** For products: uses the last recording if it was made at x, since the current run began. */
+  forProduct(x: VectorInput): Recording {
     const last = this.#last;
     const recording =
-      last && this.#epoch === currentEpoch() && this.#isAt(last, x) ? last : this.record(x);
-    if (recording.work < 0) recording.work = recording.tape.allocatePlane();
+      last && this.#epoch === currentEpoch() && last.isAt(x) ? last : this.record(x);
     this.#unused = false;
     return recording;
-  }
-
-  /** Compares contents, so that an x changed in place is noticed. */
-  #isAt(recording: Recording<Result>, x: VectorInput): boolean {
-    const { n } = recording;
-    const entries = entriesOf(x, 'x');
-    if (entries.length !== n) return false;
-    if (recording.work < 0) recording.work = recording.tape.allocatePlane();
-    const copy = recording.work + FIRST_INPUT;
-    this.write(entries, 'x', copy, n);
-    return this.heap.arena.kernels.countDifferent(0, copy, n) === 0;
-  }
-
-  /** Copies a caller's vector into the heap. */
-  write(vector: VectorInput, name: string, at: number, length: number): void {
-    if (vector instanceof Float64Array && vector.length === length) this.heap.data.set(vector, at);
-    else copyNumbers(vector, name, this.heap.view(at, length));
-  }
-
-  /** Copies a part of the heap into `out`, or into a fresh vector. */
-  deliver(at: number, length: number, out: Float64Array = new Float64Array(length)): Float64Array {
-    const { data } = this.heap;
-    checkLength(out.length, length, 'out');
-    if (length > 32 && out instanceof Float64Array) out.set(this.heap.view(at, length));
-    else for (let i = 0; i < length; i++) out[i] = data[at + i];
-    return out;
   }
 }

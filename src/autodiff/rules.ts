@@ -1,3 +1,6 @@
+import * as error from '../support/error-function.js';
+import { digamma, lgamma, trigamma } from '../support/gamma-function.js';
+
 /** A partial derivative at the operands a and b, where the result is y. */
 export type Partial = (a: number, b: number, y: number) => number;
 
@@ -5,25 +8,32 @@ export type Partial = (a: number, b: number, y: number) => number;
 export interface Rule {
   /** Tells rules apart in the keys of fused programs. */
   readonly id: number;
+  readonly arity: 1 | 2;
   readonly value: (a: number, b: number) => number;
   /** ∂/∂a and ∂/∂b. */
   readonly first: readonly (Partial | undefined)[];
   /** ∂²/∂a², ∂²/∂a∂b and ∂²/∂b². */
   readonly second: readonly (Partial | undefined)[];
+  /** Up to this order, derivatives are taken when it is used: the user's may read data that changes. */
+  readonly eagerOrder: number;
 }
 
 let rulesMade = 0;
 
-export function rule(
-  value: Rule['value'],
-  first: Rule['first'] = [],
-  second: Rule['second'] = [],
-): Rule {
-  return { id: rulesMade++, value, first, second };
+/** Makes rules of one or of two operands. */
+function ruleOf(arity: Rule['arity']) {
+  return (
+    value: Rule['value'],
+    first: Rule['first'] = [],
+    second: Rule['second'] = [],
+    eagerOrder: number = 0,
+  ): Rule => ({ id: rulesMade++, arity, value, first, second, eagerOrder });
 }
 
+export const [unaryRule, binaryRule] = [ruleOf(1), ruleOf(2)];
+
 function unary(value: (a: number) => number, first: Partial, second: Partial): Rule {
-  return rule(value, [first], [second]);
+  return unaryRule(value, [first], [second]);
 }
 
 function sigmoid(a: number): number {
@@ -53,20 +63,18 @@ export function binade(a: number): number {
 
 const one: Partial = () => 1;
 const minusOne: Partial = () => -1;
+const rootSlope: Partial = (_a, _b, y) => 0.5 / y;
+const rootCurvature: Partial = (a, _b, y) => -0.25 / (a * y);
 
 export const UNARY = {
-  neg: rule((a) => -a, [minusOne]),
+  neg: unaryRule((a) => -a, [minusOne]),
   square: unary(
     (a) => a * a,
     (a) => 2 * a,
     () => 2,
   ),
-  abs: rule(Math.abs, [Math.sign]),
-  sqrt: unary(
-    Math.sqrt,
-    (_a, _b, y) => 0.5 / y,
-    (a, _b, y) => -0.25 / (a * y),
-  ),
+  abs: unaryRule(Math.abs, [Math.sign]),
+  sqrt: unary(Math.sqrt, rootSlope, rootCurvature),
   cbrt: unary(
     Math.cbrt,
     (_a, _b, y) => 1 / (3 * y * y),
@@ -152,23 +160,54 @@ export const UNARY = {
     sigmoid,
     sigmoidSlope,
   ),
-  sign: rule(Math.sign),
-  floor: rule(Math.floor),
-  ceil: rule(Math.ceil),
-  round: rule(Math.round),
-  trunc: rule(Math.trunc),
+  erf: unary(error.erf, error.erfSlope, (a) => chain(-2 * a, error.erfSlope(a))),
+  erfc: unary(
+    error.erfc,
+    (a) => -error.erfSlope(a),
+    (a) => chain(2 * a, error.erfSlope(a)),
+  ),
+  erfcx: unary(
+    error.erfcx,
+    (a, _b, y) => error.erfcxSlope(a, y),
+    (a, _b, y) => error.erfcxCurvature(a, y),
+  ),
+  lgamma: unary(lgamma, digamma, trigamma),
+  normalCdf: unary(error.normalCdf, error.normalDensity, (a) => chain(-a, error.normalDensity(a))),
+  logNormalCdf: unary(error.logNormalCdf, error.logNormalCdfSlope, error.logNormalCdfCurvature),
+  sign: unaryRule(Math.sign),
+  floor: unaryRule(Math.floor),
+  ceil: unaryRule(Math.ceil),
+  round: unaryRule(Math.round),
+  trunc: unaryRule(Math.trunc),
+  // The rest are parts of other operations.
+  copy: unaryRule((a) => a, [one]),
+  /** The square root but at −0 and −∞. */
+  halfPower: unary(
+    (a) => (a === -Infinity ? Infinity : Math.sqrt(a) + 0),
+    rootSlope,
+    rootCurvature,
+  ),
+  /** The square root in a norm. At zero it has no derivative, and zero is a subgradient. */
+  root: unary(
+    Math.sqrt,
+    (a, b, y) => y && rootSlope(a, b, y),
+    (a, b, y) => y && rootCurvature(a, b, y),
+  ),
+  /** A scale and a shift that cancel in the end, and so need no derivative. */
+  binade: unaryRule(binade),
+  finitePart: unaryRule((a) => (Number.isFinite(a) ? a : 0)),
 } satisfies Record<string, Rule>;
 
 export const BINARY = {
-  add: rule((a, b) => a + b, [one, one]),
-  sub: rule((a, b) => a - b, [one, minusOne]),
-  mul: rule((a, b) => a * b, [(_a, b) => b, (a) => a], [undefined, one]),
-  div: rule(
+  add: binaryRule((a, b) => a + b, [one, one]),
+  sub: binaryRule((a, b) => a - b, [one, minusOne]),
+  mul: binaryRule((a, b) => a * b, [(_a, b) => b, (a) => a], [undefined, one]),
+  div: binaryRule(
     (a, b) => a / b,
     [(_a, b) => 1 / b, (_a, b, y) => -y / b],
     [undefined, (_a, b) => -1 / (b * b), (_a, b, y) => (2 * y) / (b * b)],
   ),
-  pow: rule(
+  pow: binaryRule(
     Math.pow,
     [(a, b) => timesPower(b, a, b - 1), (a, _b, y) => y && y * Math.log(a)],
     [
@@ -177,7 +216,7 @@ export const BINARY = {
       (a, _b, y) => y && y * Math.log(a) ** 2,
     ],
   ),
-  atan2: rule(
+  atan2: binaryRule(
     Math.atan2,
     [(a, b) => b / (a * a + b * b), (a, b) => -a / (a * a + b * b)],
     [
@@ -187,7 +226,7 @@ export const BINARY = {
     ],
   ),
   // At the origin it has no derivative. Zero is a subgradient, as for abs.
-  hypot: rule(
+  hypot: binaryRule(
     (a, b) => Math.hypot(a, b),
     [(a, _b, y) => y && a / y, (_a, b, y) => y && b / y],
     [
@@ -197,14 +236,37 @@ export const BINARY = {
     ],
   ),
   // A tie goes to the first operand.
-  min: rule(Math.min, [(a, b) => Number(a <= b), (a, b) => Number(b < a)]),
-  max: rule(Math.max, [(a, b) => Number(b <= a), (a, b) => Number(a < b)]),
-  lt: rule((a, b) => Number(a < b)),
-  le: rule((a, b) => Number(a <= b)),
-  eq: rule((a, b) => Number(a === b)),
+  min: binaryRule(Math.min, [(a, b) => Number(a <= b), (a, b) => Number(b < a)]),
+  max: binaryRule(Math.max, [(a, b) => Number(b <= a), (a, b) => Number(a < b)]),
+  lt: binaryRule((a, b) => Number(a < b)),
+  le: binaryRule((a, b) => Number(a <= b)),
+  eq: binaryRule((a, b) => Number(a === b)),
   /** b where a is not zero, and zero elsewhere: half of `where`. */
-  keep: rule((a, b) => (a === 0 ? 0 : b), [undefined, (a) => Number(a !== 0)]),
+  keep: binaryRule((a, b) => (a === 0 ? 0 : b), [undefined, (a) => Number(a !== 0)]),
 } satisfies Record<string, Rule>;
+
+/** aᵖ for a small whole p, by products of any kind of number. */
+export function byProducts<T>(a: T, p: number, times: (u: T, v: T) => T): T {
+  if (p === 1) return a;
+  const half = byProducts(a, p >> 1, times);
+  return p % 2 ? times(times(half, half), a) : times(half, half);
+}
+
+function wholePower(a: number, p: number): number {
+  return byProducts(p < 0 ? 1 / a : a, Math.abs(p), (u, v) => u * v);
+}
+
+/** By exponent. In SIMD these are products, which are far faster than a general power. */
+export const WHOLE_POWERS: ReadonlyMap<number, Rule> = new Map(
+  [-8, -7, -6, -5, -4, -3, -2, -1, 3, 4, 5, 6, 7, 8].map((p) => [
+    p,
+    unary(
+      (a) => a ** p,
+      (a) => p * wholePower(a, p - 1),
+      (a) => p * (p - 1) * wholePower(a, p - 2),
+    ),
+  ]),
+);
 
 /**
  * The product in the chain rule. A zero factor wins over NaN and Infinity, so that a constant or

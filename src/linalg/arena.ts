@@ -2,8 +2,8 @@ import { KERNELS_BASE64 } from './kernels-binary.js';
 import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
 /**
- * A buffer of fixed size, with the kernels that work on it. It never grows, because growing a
- * WebAssembly memory detaches every view of it, including those on loan to callbacks.
+ * A buffer of fixed size, with the kernels that work on it. A run's arena never grows, because
+ * growing a WebAssembly memory detaches every view of it, including those on loan to callbacks.
  */
 export interface Arena {
   readonly data: Float64Array;
@@ -40,19 +40,17 @@ export function hasSimd(): boolean {
   return kernelModule() !== null;
 }
 
-function simdArena(module: WebAssembly.Module, length: number): Arena | undefined {
-  const pages = Math.ceil(length / DOUBLES_PER_PAGE);
+function arenaIn(memory: WebAssembly.Memory, kernels: Kernels): Arena {
+  const { buffer } = memory;
+  return { data: new Float64Array(buffer), buffer, views: [], kernels, memory };
+}
+
+function simdArena(module: WebAssembly.Module, length: number, limit: number): Arena | undefined {
+  const [initial, maximum] = [length, limit].map((size) => Math.ceil(size / DOUBLES_PER_PAGE));
   try {
-    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const memory = new WebAssembly.Memory({ initial, maximum });
     const { exports } = new WebAssembly.Instance(module, { env: { memory } });
-    const { buffer } = memory;
-    return {
-      data: new Float64Array(buffer),
-      buffer,
-      views: [],
-      kernels: exports as unknown as Kernels,
-      memory,
-    };
+    return arenaIn(memory, exports as unknown as Kernels);
   } catch {
     // Engines cap the number of live memories and the address space that they reserve.
     return undefined;
@@ -66,11 +64,24 @@ export function checkFits(length: number, what: string): void {
   throw new RangeError(`${what} needs ${gibibytes} GiB of working memory; the limit is 4 GiB.`);
 }
 
-/** A zeroed arena of at least `length` doubles. */
-export function createArena(length: number, wantSimd: boolean): Arena {
+/** A zeroed arena of at least `length` doubles, which `growArena` may take up to `limit`. */
+export function createArena(length: number, wantSimd: boolean, limit: number = length): Arena {
   const module = wantSimd ? kernelModule() : null;
-  const arena = module && simdArena(module, length);
+  const arena = module && simdArena(module, length, limit);
   if (arena) return arena;
   const data = new Float64Array(length);
   return { data, buffer: data.buffer, views: [], kernels: new PlainSparseKernels(data) };
+}
+
+/** A longer arena that starts with the first `kept` doubles of another. It never loses SIMD. */
+export function growArena(arena: Arena, kept: number, length: number, wantSimd: boolean): Arena {
+  const memory = arena.memory as WebAssembly.Memory | undefined;
+  const grown = createArena(length, wantSimd || !!memory, MAX_DOUBLES);
+  // Growing in place is the last resort: once any buffer is detached, V8 checks every access to all.
+  if (memory && !grown.memory) {
+    memory.grow(Math.ceil((length - arena.data.length) / DOUBLES_PER_PAGE));
+    return arenaIn(memory, arena.kernels);
+  }
+  grown.data.set(arena.data.subarray(0, kept));
+  return grown;
 }

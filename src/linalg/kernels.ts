@@ -100,6 +100,25 @@ export class PlainKernels {
     }
   }
 
+  /** out += A·B, where out and B lie row by row and entry (i, k) of A at a + i·rowStep + k·innerStep. */
+  addProduct(
+    a: number,
+    rowStep: number,
+    innerStep: number,
+    b: number,
+    out: number,
+    rows: number,
+    inner: number,
+    columns: number,
+  ): void {
+    for (let i = 0; i < rows; i++) {
+      for (let k = 0; k < inner; k++) {
+        const entry = this.data[a + i * rowStep + k * innerStep];
+        this.axpy(entry, b + k * columns, out + i * columns, columns);
+      }
+    }
+  }
+
   /** out[i] = x[indices[i]], for n indices that are 32-bit integers. */
   gather(indices: number, x: number, out: number, n: number): void {
     const data = this.data;

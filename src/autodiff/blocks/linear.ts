@@ -1,150 +1,169 @@
-import type { SparseMatrix } from '../../linalg/matrix.js';
 import { addTransposed, multiply } from '../../linalg/sparse/arithmetic.js';
-import type { Block, Visitor } from '../tape/block.js';
-import type { Heap } from '../tape/heap.js';
+import type { Sparse } from '../../linalg/sparse/pattern.js';
+import { chain } from '../rules.js';
+import { Block, type Site, type Visitor } from '../tape/block.js';
 
-/** A linear map from the variables that start at `from` to those that start at `to`. */
-export abstract class LinearBlock implements Block {
-  from = 0;
-  to = 0;
+/** A linear map of one operand. */
+abstract class LinearBlock extends Block {
+  /** The operand's first variable. */
+  protected readonly from: number = this.operands[0].variable;
 
-  constructor(
-    protected readonly heap: Heap,
-    /** The length of its result. */
-    readonly length: number,
-  ) {}
-
-  get resultLength(): number {
-    return this.length;
-  }
-
-  abstract forEachOperand(i: number, visit: Visitor): void;
   /** Writes the map of the numbers at `input` to `output`. Values and tangents both go through it. */
-  abstract apply(input: number, output: number): void;
+  protected abstract apply(input: number, output: number): void;
   protected abstract addTransposed(output: number, input: number): void;
 
+  evaluate(): void {
+    this.apply(this.operands[0].at, this.result.at);
+  }
+
   forward(plane: number): void {
-    this.apply(plane + this.from, plane + this.to);
+    this.apply(plane + this.from, plane + this.result.variable);
   }
 
   backward(plane: number): void {
-    this.addTransposed(plane + this.to, plane + this.from);
+    this.addTransposed(plane + this.result.variable, plane + this.from);
   }
-
-  markTangents(_needed: Uint8Array): void {}
 }
 
 /** Every `stride`th element. */
 export class StridedBlock extends LinearBlock {
   constructor(
-    heap: Heap,
-    length: number,
+    site: Site,
     private readonly first: number,
     private readonly stride: number,
   ) {
-    super(heap, length);
+    super(site);
   }
 
-  forEachOperand(i: number, visit: Visitor): void {
+  override forEachOperand(i: number, visit: Visitor): void {
     visit(this.from + this.first + i * this.stride);
   }
 
-  apply(input: number, output: number): void {
-    const { length, stride } = this;
-    const { data } = this.heap;
+  protected apply(input: number, output: number): void {
+    const [{ data }, { length }, { stride }] = [this.heap, this.result, this];
     const start = input + this.first;
-    if (stride === 1) data.copyWithin(output, start, start + length);
-    else for (let i = 0; i < length; i++) data[output + i] = data[start + i * stride];
+    for (let i = 0; i < length; i++) data[output + i] = data[start + i * stride];
   }
 
   protected addTransposed(output: number, input: number): void {
-    const { length, stride } = this;
-    const { data, kernels } = this.heap.arena;
+    const [{ data }, { length }, { stride }] = [this.heap, this.result, this];
     const start = input + this.first;
-    if (stride === 1) kernels.axpy(1, output, start, length);
-    else for (let i = 0; i < length; i++) data[start + i * stride] += data[output + i];
+    for (let i = 0; i < length; i++) data[start + i * stride] += data[output + i];
   }
 }
 
-/** Elements by index. The caller fills `indices` before the block is used. */
+/** Elements by index. */
 export class GatherBlock extends LinearBlock {
-  readonly #at: number = this.heap.allocateIntegers(this.length);
   #copy: Int32Array | undefined;
 
-  /** Valid until the next allocation. */
-  get indices(): Int32Array {
-    return this.heap.integers(this.#at, this.length);
-  }
-
-  forEachOperand(i: number, visit: Visitor): void {
-    visit(this.from + (this.#copy ??= this.indices.slice())[i]);
-  }
-
-  apply(input: number, output: number): void {
-    this.heap.arena.kernels.gather(this.#at, input, output, this.length);
-  }
-
-  protected addTransposed(output: number, input: number): void {
-    this.heap.arena.kernels.scatterAdd(this.#at, output, input, this.length);
-  }
-}
-
-/** Scalars from anywhere on the tape, side by side. The indices are their variables. */
-export class StackBlock extends GatherBlock {
-  override markTangents(needed: Uint8Array): void {
-    for (const variable of this.indices) needed[variable] = 1;
-  }
-}
-
-/** A constant matrix that lies in the heap, row by row. */
-export class DenseBlock extends LinearBlock {
+  /** @param indices Where they lie in the heap. */
   constructor(
-    heap: Heap,
-    rows: number,
-    private readonly columns: number,
-    private readonly at: number,
+    site: Site,
+    private readonly indices: number,
   ) {
-    super(heap, rows);
+    super(site);
   }
 
-  forEachOperand(i: number, visit: Visitor): void {
-    const { columns, heap } = this;
-    for (let j = 0; j < columns; j++) {
-      if (heap.data[this.at + i * columns + j] !== 0) visit(this.from + j);
-    }
+  override forEachOperand(i: number, visit: Visitor): void {
+    this.#copy ??= this.heap.integers(this.indices, this.result.length).slice();
+    visit(this.from + this.#copy[i]);
   }
 
-  apply(input: number, output: number): void {
-    const { columns } = this;
-    this.heap.arena.kernels.dotRows(this.at, this.length, columns, columns, input, output);
+  protected apply(input: number, output: number): void {
+    this.heap.arena.kernels.gather(this.indices, input, output, this.result.length);
   }
 
   protected addTransposed(output: number, input: number): void {
-    const { columns } = this;
-    this.heap.arena.kernels.addRows(this.at, this.length, columns, columns, output, 1, input);
+    this.heap.arena.kernels.scatterAdd(this.indices, output, input, this.result.length);
   }
 }
 
+/** A constant sparse matrix. */
 export class SparseBlock extends LinearBlock {
   constructor(
-    heap: Heap,
-    private readonly matrix: SparseMatrix,
+    site: Site,
+    private readonly matrix: Sparse,
   ) {
-    super(heap, matrix.rows);
+    super(site);
   }
 
-  forEachOperand(i: number, visit: Visitor): void {
+  override forEachOperand(i: number, visit: Visitor): void {
     const { pointers, indices } = this.matrix;
     for (let k = pointers[i]; k < pointers[i + 1]; k++) visit(this.from + indices[k]);
   }
 
-  apply(input: number, output: number): void {
+  protected apply(input: number, output: number): void {
     const { heap, matrix } = this;
     multiply(matrix, heap.view(input, matrix.columns), heap.view(output, matrix.rows));
   }
 
+  override forward(plane: number): void {
+    super.forward(plane);
+    const [output, { rows }] = [plane + this.result.variable, this.matrix];
+    if (!this.heap.hasNaN(output, rows)) return;
+    this.heap.clear(output, rows);
+    this.#addByChainRule(plane + this.from, output, false);
+  }
+
   protected addTransposed(output: number, input: number): void {
     const { heap, matrix } = this;
-    addTransposed(matrix, heap.view(output, matrix.rows), heap.view(input, matrix.columns));
+    const sums = heap.scratch(matrix.columns);
+    addTransposed(matrix, heap.view(output, matrix.rows), heap.view(sums, matrix.columns).fill(0));
+    if (heap.hasNaN(sums, matrix.columns)) this.#addByChainRule(input, output, true);
+    else heap.arena.kernels.axpy(1, sums, input, matrix.columns);
+  }
+
+  /** The slow way, in which a zero factor wins. */
+  #addByChainRule(input: number, output: number, transposed: boolean): void {
+    const [{ data }, { pointers, indices, values, rows }] = [this.heap, this.matrix];
+    for (let i = 0; i < rows; i++) {
+      for (let k = pointers[i]; k < pointers[i + 1]; k++) {
+        if (transposed) data[input + indices[k]] += chain(values[k], data[output + i]);
+        else data[output + i] += chain(values[k], data[input + indices[k]]);
+      }
+    }
+  }
+}
+
+/** Vectors, one after another. */
+export class ConcatBlock extends Block {
+  /** Where each operand starts in the result. */
+  readonly #starts: number[] = [];
+
+  constructor(site: Site) {
+    super(site);
+    this.operands.reduce((start, { length }) => (this.#starts.push(start), start + length), 0);
+  }
+
+  evaluate(): void {
+    const { heap, result } = this;
+    this.operands.forEach(({ at, length }, k) =>
+      heap.copy(at, result.at + this.#starts[k], length),
+    );
+  }
+
+  forward(plane: number): void {
+    this.operands.forEach(({ isTraced, variable, length }, k) => {
+      const part = plane + this.result.variable + this.#starts[k];
+      if (isTraced) this.heap.copy(plane + variable, part, length);
+    });
+  }
+
+  backward(plane: number): void {
+    this.operands.forEach(({ isTraced, variable, length }, k) => {
+      const part = plane + this.result.variable + this.#starts[k];
+      if (isTraced) this.heap.arena.kernels.axpy(1, part, plane + variable, length);
+    });
+  }
+
+  override forEachOperand(i: number, visit: Visitor): void {
+    let [low, high] = [0, this.#starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (this.#starts[middle] <= i) low = middle;
+      else high = middle;
+    }
+    const { isTraced, variable } = this.operands[low];
+    if (isTraced) visit(variable + i - this.#starts[low]);
   }
 }

@@ -192,3 +192,20 @@ function sourceOf(bytes: Uint8Array<ArrayBuffer>, callees: readonly Callee[]): K
     return kernel;
   };
 }
+
+let compilesLarge: boolean | undefined;
+
+/** Whether the engine compiles more than a few kilobytes without waiting. Older Chromium does not. */
+export function canCompileLarge(): boolean {
+  if (compilesLarge === undefined) {
+    const nop = 0x01;
+    const locals = { parameters: 0, integers: 0, pairs: 0 };
+    try {
+      new WebAssembly.Module(encodeModule([], locals, new Array<number>(5000).fill(nop)));
+      compilesLarge = true;
+    } catch {
+      compilesLarge = false;
+    }
+  }
+  return compilesLarge;
+}

@@ -1,4 +1,4 @@
-import { BINARY, UNARY, type Rule } from '../rules.js';
+import { BINARY, byProducts, UNARY, WHOLE_POWERS, type Rule } from '../rules.js';
 import type { Builder, Term } from './program.js';
 
 /** A rule applied to terms: its value, and its partials in the order of `Rule`. */
@@ -9,6 +9,28 @@ export interface Lowered {
 }
 
 type Lowering = (builder: Builder, a: Term, b: Term) => Lowered;
+
+function squareRoot(
+  p: Builder,
+  a: Term,
+  value: Term,
+): { value: Term; first: Term[]; second: Term[] } {
+  const slope = p.apply('div', p.constant(0.5), value);
+  const bend = p.apply('div', p.apply('mul', p.constant(-0.5), slope), a);
+  return { value, first: [slope], second: [bend] };
+}
+
+/** Each derivative is a product of its own, which overflows only if it must. */
+function wholePower(p: Builder, a: Term, exponent: number): Lowered {
+  const times = (u: Term, v: Term): Term => p.apply('mul', u, v);
+  const inverse = (term: Term): Term => p.apply('div', p.constant(1), term);
+  const to = (k: number): Term => byProducts(k < 0 ? inverse(a) : a, Math.abs(k), times);
+  return {
+    value: exponent < 0 ? inverse(to(-exponent)) : to(exponent),
+    first: [times(p.constant(exponent), to(exponent - 1))],
+    second: [times(p.constant(exponent * (exponent - 1)), to(exponent - 2))],
+  };
+}
 
 /** σ(a) and its slope, from one exponential that cannot overflow: `small`, which is exp(−|a|). */
 function logistic(p: Builder, a: Term): Record<'small' | 'value' | 'slope', Term> {
@@ -98,18 +120,38 @@ const INLINE = new Map<Rule, Lowering>([
       };
     },
   ],
+  [UNARY.sqrt, (p, a) => squareRoot(p, a, p.apply('sqrt', a))],
   [
-    UNARY.sqrt,
+    UNARY.halfPower,
     (p, a) => {
-      const value = p.apply('sqrt', a);
-      const slope = p.apply('div', p.constant(0.5), value);
+      const atEnd = p.apply('keep', p.apply('eq', a, p.constant(-Infinity)), p.constant(Infinity));
+      const base = p.apply('add', p.apply('keep', p.apply('eq', atEnd, p.constant(0)), a), atEnd);
+      return squareRoot(p, a, p.apply('sqrt', base));
+    },
+  ],
+  [
+    UNARY.root,
+    (p, a) => {
+      const { value, first, second } = squareRoot(p, a, p.apply('sqrt', a));
       return {
         value,
-        first: [slope],
-        second: [p.apply('div', p.apply('mul', p.constant(-0.5), slope), a)],
+        first: [p.apply('keep', value, first[0])],
+        second: [p.apply('keep', value, second[0])],
       };
     },
   ],
+  [UNARY.copy, (p, a) => ({ value: a, first: [p.constant(1)] })],
+  [UNARY.binade, (p, a) => ({ value: p.apply('binade', a) })],
+  [
+    UNARY.finitePart,
+    (p, a) => ({
+      value: p.apply('keep', p.apply('lt', p.apply('abs', a), p.constant(Infinity)), a),
+    }),
+  ],
+  ...[...WHOLE_POWERS].map(([exponent, rule]): [Rule, Lowering] => [
+    rule,
+    (p, a) => wholePower(p, a, exponent),
+  ]),
   [
     UNARY.exp,
     (p, a) => {

@@ -1,5 +1,5 @@
 import type { Call } from './execute.js';
-import type { Stored } from './node.js';
+import type { Stored } from '../tape/leaf.js';
 import { Builder, cached, type Program, type Term } from '../code/program.js';
 
 const cache = new Map<string, Program>();

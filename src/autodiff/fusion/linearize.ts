@@ -1,5 +1,6 @@
 import { lower } from '../code/lowering.js';
-import { Leaf, type Shape } from './node.js';
+import { Leaf } from '../tape/leaf.js';
+import type { Shape } from './node.js';
 import { Builder, cached, type Program, type Term } from '../code/program.js';
 
 /** One partial derivative among a program's outputs: by sources k and l, or by k alone if l is −1. */
@@ -25,7 +26,7 @@ interface Jet {
 
 /** Carries derivatives up to second order forward through the chain, as terms. */
 function propagate(builder: Builder, { steps, leaves }: Shape, withSecond: boolean): Jet {
-  const sources = leaves.filter(({ variable }) => variable >= 0);
+  const sources = leaves.filter((leaf) => leaf.isTraced);
   const jets: Jet[] = [];
   for (const step of steps) {
     if (step instanceof Leaf) {

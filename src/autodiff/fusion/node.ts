@@ -1,25 +1,5 @@
 import type { Rule } from '../rules.js';
-
-/** Numbers in the heap: a vector, or one cell that stands for every element. */
-export interface Stored {
-  readonly at: number;
-  readonly uniform: boolean;
-}
-
-/** Stored numbers as an operand. */
-export class Leaf implements Stored {
-  readonly weight = 0;
-  readonly sources: readonly number[];
-
-  /** @param variable Its first variable on the tape, or −1 for a constant. */
-  constructor(
-    readonly at: number,
-    readonly uniform: boolean,
-    readonly variable: number,
-  ) {
-    this.sources = variable < 0 ? [] : [2 * variable + Number(uniform)];
-  }
-}
+import { Leaf } from '../tape/leaf.js';
 
 /** An elementwise operation that has not been carried out yet. */
 export class Pending {
@@ -56,7 +36,7 @@ export function shapeOf(root: Node): Shape {
   let key = '';
   const visit = (node: Node): number => {
     // Two slices of the same elements are one operand.
-    const identity = node instanceof Leaf && node.variable >= 0 ? node.sources[0] : node;
+    const identity = node instanceof Leaf && node.isTraced ? node.sources[0] : node;
     const known = indices.get(identity);
     if (known !== undefined) return known;
     if (node instanceof Leaf) {

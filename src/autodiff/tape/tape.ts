@@ -1,6 +1,7 @@
-import type { Block, PairVisitor, Visitor } from './block.js';
+import type { Block, PairVisitor, Site, Visitor } from './block.js';
 import type { Heap } from './heap.js';
-import type { ScalarTape } from './scalar-tape.js';
+import { Leaf } from './leaf.js';
+import { ScalarTape, type ScalarSweeps } from './scalar-tape.js';
 
 /** The variable of x[0]. It leaves room for the constant, and keeps vectors on cache lines. */
 export const FIRST_INPUT = 8;
@@ -9,47 +10,67 @@ export const FIRST_INPUT = 8;
 export class Tape {
   /** The tape that is recording, if any. */
   static active: Tape | undefined;
-  #variables = FIRST_INPUT;
-  readonly #blocks: Block[] = [];
-  /** How many scalar operations came before each block. */
-  readonly #positions: number[] = [];
+  variables = FIRST_INPUT;
+  /** How many variables, from the last back, have no place in a plane. */
+  unplaced = 0;
+  readonly blocks: Block[] = [];
+  sweeps: ScalarSweeps;
+  /** Each says whether one of the user's operations still gives what it gave when it was used. */
+  readonly checks: (() => boolean)[] = [];
   #order = 0;
   #tangents = -1;
   /** For each block, whether the Hessian product reads its tangent. */
   #tangentIsRead: boolean[] | undefined;
 
+  /** @param isForReplay Whether it is to be compiled, so that nothing on it may depend on the numbers. */
   constructor(
     readonly heap: Heap,
-    readonly scalars: ScalarTape,
+    readonly isForReplay: boolean = false,
+    readonly scalars: ScalarTape = new ScalarTape(heap),
   ) {
-    heap.reset();
-    scalars.length = 0;
-  }
-
-  get variables(): number {
-    return this.#variables;
+    scalars.reset();
+    this.sweeps = scalars;
   }
 
   /** The first of `count` new variables. */
   declare(count: number): number {
     // Even starts keep SIMD pairs from straddling cache lines.
-    if (count > 1) this.#variables += this.#variables & 1;
-    this.#variables += count;
-    return this.#variables - count;
+    if (count > 1) this.variables += this.variables & 1;
+    this.variables += count;
+    return this.variables - count;
+  }
+
+  /**
+   * The variable for the result of the next scalar operation. For a replay that is the operation's
+   * index, complemented: the compiler gives places only to those results that need one.
+   */
+  declareScalar(): number {
+    return this.isForReplay ? ~this.scalars.length : this.variables++;
   }
 
   push(block: Block): void {
-    this.#blocks.push(block);
-    this.#positions.push(this.scalars.length);
+    this.blocks.push(block);
+    this.scalars.starts.push(this.scalars.length);
+  }
+
+  /** Carries out a block, and keeps it unless its operands are all constant. */
+  run(operands: readonly Leaf[], length: number, make: (site: Site) => Block): Leaf {
+    const { heap } = this;
+    const isTraced = operands.some((operand) => operand.isTraced);
+    const result = new Leaf(heap.allocate(length), length, isTraced ? this.declare(length) : -1);
+    const block = make({ heap, operands, result });
+    block.evaluate();
+    if (isTraced) this.push(block);
+    return result;
   }
 
   /** A new plane, with arbitrary contents. Call it only once the tape is complete. */
   allocatePlane(): number {
-    return this.heap.allocate(this.#variables);
+    return this.heap.allocate(this.variables - this.unplaced);
   }
 
   clear(plane: number): void {
-    this.heap.data.fill(0, plane, plane + this.#variables);
+    this.heap.data.fill(0, plane, plane + this.variables - this.unplaced);
   }
 
   /** The plane for `forward`. The caller writes the inputs' part. */
@@ -58,21 +79,29 @@ export class Tape {
     return this.#tangents;
   }
 
+  /** Computes a compiled tape's values anew, from the inputs in their plane. */
+  replay(values: number): void {
+    const { blocks, sweeps } = this;
+    this.#order = 0;
+    for (let k = 0; k <= blocks.length; k++) {
+      sweeps.evaluate(k, values);
+      if (k < blocks.length) blocks[k].evaluate();
+    }
+  }
+
   #linearize(order: 1 | 2): void {
-    for (; this.#order < order; this.#order++) this.scalars.linearize(this.#order === 0 ? 1 : 2);
+    for (; this.#order < order; this.#order++) this.sweeps.linearize(this.#order === 0 ? 1 : 2);
   }
 
   /** @param forHessian Skip the sums whose tangents a Hessian product would not read. */
   forward(forHessian: boolean): void {
-    const { scalars, heap, tangents } = this;
+    const { blocks, sweeps, tangents } = this;
     this.#linearize(forHessian ? 2 : 1);
     const isRead = forHessian ? (this.#tangentIsRead ??= this.#findReadTangents()) : undefined;
-    let position = 0;
-    for (let k = 0; k < this.#blocks.length; k++) {
-      scalars.forward(position, (position = this.#positions[k]), heap.data, tangents);
-      if (!isRead || isRead[k]) this.#blocks[k].forward(tangents);
+    for (let k = 0; k <= blocks.length; k++) {
+      sweeps.forward(k, tangents);
+      if (k < blocks.length && (!isRead || isRead[k])) blocks[k].forward(tangents);
     }
-    scalars.forward(position, scalars.length, heap.data, tangents);
   }
 
   /**
@@ -80,48 +109,49 @@ export class Tape {
    * `forward`, this is forward-over-reverse and yields a Hessian product.
    */
   backward(plane: number, adjoints: number = -1): void {
-    const { scalars, heap } = this;
+    const { blocks, sweeps } = this;
     this.#linearize(1);
-    let position = scalars.length;
-    for (let k = this.#blocks.length - 1; k >= -1; k--) {
-      const start = k < 0 ? 0 : this.#positions[k];
-      scalars.backward(start, position, heap.data, plane, adjoints, this.#tangents);
-      if (k < 0) return;
-      position = start;
-      this.#blocks[k].backward(plane);
-      if (adjoints >= 0) this.#blocks[k].curve?.(adjoints, this.#tangents, plane);
+    for (let k = blocks.length; k >= 0; k--) {
+      if (k < blocks.length) {
+        blocks[k].backward(plane);
+        if (adjoints >= 0) blocks[k].curve?.(adjoints, this.#tangents, plane);
+      }
+      sweeps.backward(k, plane, adjoints, this.#tangents);
     }
   }
 
   /** A function that visits the variables from which a given one was made. */
   operandFinder(): (variable: number, visit: Visitor) => void {
-    const [blocks, scalars] = [this.#blocks, this.scalars];
+    const { blocks, scalars } = this;
     // Blocks count up from 1, and scalar operations down from −1.
-    const makers = new Int32Array(this.#variables);
-    blocks.forEach(({ to, resultLength }, k) => makers.fill(k + 1, to, to + resultLength));
-    for (let k = 0; k < scalars.length; k++) makers[scalars.resultOf(k)] = ~k;
+    const makers = new Int32Array(this.variables);
+    blocks.forEach(({ result: { variable, length } }, k) =>
+      makers.fill(k + 1, variable, variable + length),
+    );
+    for (let k = 0; k < scalars.length; k++) makers[scalars.variables[3 * k + 2]] = ~k;
     return (variable, visit) => {
       const maker = makers[variable];
       if (maker < 0) scalars.forEachOperand(~maker, visit);
-      else if (maker > 0) blocks[maker - 1].forEachOperand(variable - blocks[maker - 1].to, visit);
+      else if (maker > 0) {
+        blocks[maker - 1].forEachOperand(variable - blocks[maker - 1].result.variable, visit);
+      }
     };
   }
 
   forEachCurvedPair(visit: PairVisitor): void {
     this.scalars.forEachCurvedPair(visit);
-    for (const block of this.#blocks) block.forEachCurvedPair?.(visit);
+    for (const block of this.blocks) block.forEachCurvedPair(visit);
   }
 
   #findReadTangents(): boolean[] {
-    const needed = new Uint8Array(this.#variables);
-    const isRead = this.#blocks.map(() => true);
-    let position = this.scalars.length;
-    for (let k = this.#blocks.length - 1; k >= 0; k--) {
-      const block = this.#blocks[k];
-      this.scalars.markTangents(this.#positions[k], position, needed);
-      position = this.#positions[k];
-      isRead[k] = block.scalarResult === undefined || needed[block.scalarResult] === 1;
-      block.markTangents(needed);
+    const { blocks } = this;
+    const isRead = blocks.map(({ result }) => result.length !== 1);
+    if (isRead.every(Boolean)) return isRead;
+    const needed = new Uint8Array(this.variables);
+    for (let k = blocks.length - 1; k >= 0; k--) {
+      this.scalars.markTangents(k + 1, needed);
+      isRead[k] ||= needed[blocks[k].result.variable] === 1;
+      for (const operand of blocks[k].operands) operand.mark(needed);
     }
     return isRead;
   }

@@ -1,15 +1,14 @@
-import { describe } from '../../support/options.js';
-import { copyNumbers, entriesOf, isVector } from '../../support/vectors.js';
-import { FusedBlock } from '../fusion/fused-block.js';
-import { Leaf, Pending, type Node } from '../fusion/node.js';
-import { StackBlock, StridedBlock, type LinearBlock } from '../blocks/linear.js';
-import { BINARY, UNARY, type Rule } from '../rules.js';
+import type { Sparse } from '../../linalg/sparse/pattern.js';
+import { FusedBlock } from '../blocks/fused.js';
+import { shapeOf, type Node } from '../fusion/node.js';
+import { UNARY } from '../rules.js';
+import { Heap } from '../tape/heap.js';
+import { Leaf } from '../tape/leaf.js';
 import { CONSTANT } from '../tape/scalar-tape.js';
 import { Tape } from '../tape/tape.js';
 
-/** A fused chain keeps a partial for each pair of sources, so their number is limited. So is its length. */
-const MAX_SOURCES = 8;
-const MAX_WEIGHT = 48;
+/** Up to this length, a vector costs less as scalars than as a block. */
+const SHORT = 32;
 
 /** A number with its variable on a tape. A constant has no tape. */
 export class Scalar {
@@ -20,207 +19,196 @@ export class Scalar {
   ) {}
 }
 
-/** A vector on a tape. Elementwise operations pile up in `node` until its numbers are needed. */
+/** A short vector or matrix. Here and below, a matrix lies row by row, and a vector has 0 `columns`. */
+export class List {
+  readonly length: number;
+
+  constructor(
+    readonly scalars: readonly Scalar[],
+    readonly columns: number = 0,
+  ) {
+    this.length = scalars.length;
+  }
+}
+
+/** A long one on a tape. Elementwise operations pile up in `node` until its numbers are needed. */
 export class Vector {
   constructor(
     public node: Node,
     readonly length: number,
     readonly tape: Tape,
+    readonly columns: number = 0,
   ) {}
 }
 
-export type Value = Scalar | Vector;
+/** A long constant that belongs to no tape, or a sparse one. Its numbers never change. */
+export class Prepared {
+  #numbers: Float64Array | undefined;
+  readonly sparse: Sparse | undefined;
+  readonly length: number;
 
-/** The tape that is recording, which must be the one that `owner` names, if it names any. */
-export function recording(owner?: Tape): Tape {
-  const tape = Tape.active;
-  if (tape && (!owner || owner === tape)) return tape;
-  throw new TypeError(
-    owner
-      ? 'A traced value was used outside the call that made it. Keep plain numbers (.value) between calls.'
-      : 'Operations on vectors work only inside a function given to autodiff or autodiffResiduals.',
-  );
-}
-
-/** Carries out a vector's pending operations. */
-export function stored(vector: Vector): Leaf {
-  const { node, length } = vector;
-  const tape = recording(vector.tape);
-  if (node instanceof Leaf) return node;
-  const variable = node.sources.length > 0 ? tape.declare(length) : -1;
-  const block = new FusedBlock(tape.heap, node, length, false, variable);
-  if (variable >= 0) tape.push(block);
-  return (vector.node = new Leaf(block.at, false, variable));
-}
-
-export function total(value: Value): Scalar {
-  if (value instanceof Scalar) return value;
-  const tape = recording(value.tape);
-  const variable = tape.declare(1);
-  const block = new FusedBlock(tape.heap, value.node, value.length, true, variable);
-  tape.push(block);
-  return new Scalar(tape.heap.data[block.at], variable, tape);
-}
-
-export function element(vector: Vector, i: number): Scalar {
-  const { at, variable } = stored(vector);
-  const number = vector.tape.heap.data[at + i];
-  return variable < 0 ? new Scalar(number) : new Scalar(number, variable + i, vector.tape);
-}
-
-/** Copies numbers to the tape, so that later changes to them do not reach this trace. */
-function constantVector(entries: ArrayLike<number>, name: string): Vector {
-  const tape = recording();
-  const at = tape.heap.allocate(entries.length);
-  copyNumbers(entries, name, tape.heap.view(at, entries.length));
-  return new Vector(new Leaf(at, false, -1), entries.length, tape);
-}
-
-function stack(scalars: readonly Scalar[]): Vector {
-  const tape = recording();
-  const { at } = constantVector(
-    scalars.map(({ number }) => number),
-    '',
-  ).node as Leaf;
-  for (const scalar of scalars) recording(scalar.tape);
-  const block = new StackBlock(tape.heap, scalars.length);
-  block.indices.set(scalars.map(({ variable }) => variable));
-  block.to = tape.declare(scalars.length);
-  tape.push(block);
-  return new Vector(new Leaf(at, false, block.to), scalars.length, tape);
-}
-
-/** Applies a linear block to a vector, writing to the given part of a result or to a new one. */
-export function mapped(block: LinearBlock, vector: Vector, into?: Leaf): Vector {
-  const { tape } = vector;
-  const { at, variable } = stored(vector);
-  const result =
-    into ??
-    new Leaf(
-      tape.heap.allocate(block.length),
-      false,
-      variable < 0 ? -1 : tape.declare(block.length),
-    );
-  block.apply(at, result.at);
-  if (variable >= 0) {
-    block.from = variable;
-    block.to = result.variable;
-    tape.push(block);
+  constructor(
+    source: Float64Array | Sparse,
+    readonly columns: number,
+  ) {
+    if (source instanceof Float64Array) this.length = (this.#numbers = source).length;
+    else this.length = (this.sparse = source).rows * columns;
   }
-  return new Vector(result, block.length, tape);
-}
 
-export function sliced(vector: Vector, first: number, length: number, stride: number): Vector {
-  if (stride !== 1) {
-    return mapped(new StridedBlock(vector.tape.heap, length, first, stride), vector);
-  }
-  const { at, variable } = stored(vector);
-  return new Vector(
-    new Leaf(at + first, false, variable < 0 ? -1 : variable + first),
-    length,
-    vector.tape,
-  );
-}
-
-export function joined(parts: readonly Value[]): Vector {
-  if (parts.every((part) => part instanceof Scalar)) return stack(parts);
-  const tape = recording();
-  const vectors = parts.map((part) => (part instanceof Scalar ? stack([part]) : part));
-  const length = vectors.reduce((sum, vector) => sum + vector.length, 0);
-  const whole = new Leaf(tape.heap.allocate(length), false, tape.declare(length));
-  let start = 0;
-  for (const vector of vectors) {
-    mapped(
-      new StridedBlock(tape.heap, vector.length, 0, 1),
-      vector,
-      new Leaf(whole.at + start, false, whole.variable + start),
-    );
-    start += vector.length;
-  }
-  return new Vector(whole, length, tape);
-}
-
-function nodeOf(value: Value, tape: Tape): Node {
-  recording(value.tape);
-  if (value instanceof Vector) return value.node;
-  return new Leaf(
-    tape.heap.store(value.number),
-    true,
-    value.variable === CONSTANT ? -1 : value.variable,
-  );
-}
-
-function applyToVectors(rule: Rule, a: Value, b: Value | undefined, name: string): Vector {
-  if (a instanceof Vector && b instanceof Vector && a.length !== b.length) {
-    throw new RangeError(
-      `The operands of ${name} have different lengths, ${a.length} and ${b.length}.`,
-    );
-  }
-  const { length, tape } = (a instanceof Vector ? a : b) as Vector;
-  for (;;) {
-    const node = new Pending(rule, nodeOf(a, tape), b && nodeOf(b, tape));
-    if (node.sources.length <= MAX_SOURCES && node.weight <= MAX_WEIGHT) {
-      return new Vector(node, length, tape);
+  get numbers(): Float64Array {
+    if (this.#numbers) return this.#numbers;
+    const { pointers, indices, values, rows } = this.sparse!;
+    const numbers = new Float64Array(this.length);
+    for (let i = 0, k = 0; i < rows; i++) {
+      for (; k < pointers[i + 1]; k++) numbers[i * this.columns + indices[k]] += values[k];
     }
-    stored((node.b && node.b.weight > node.a.weight ? b : a) as Vector);
+    return (this.#numbers = numbers);
   }
 }
 
-export function apply(rule: Rule, a: Value, b: Value | undefined, name: string): Value {
-  if (a instanceof Vector || b instanceof Vector) return applyToVectors(rule, a, b, name);
-  const right = b ? b.number : a.number;
-  const y = rule.value(a.number, right);
-  const owner = a.tape ?? b?.tape;
-  if (!owner) return new Scalar(y);
-  const tape = recording(owner);
-  if (b?.tape) recording(b.tape);
-  const variable = tape.declare(1);
-  tape.scalars.record(rule, a.variable, b ? b.variable : CONSTANT, variable, a.number, right, y);
-  return new Scalar(y, variable, tape);
+export type Tensor = List | Vector | Prepared;
+export type Value = Scalar | Tensor;
+
+export function isShort(length: number): boolean {
+  return length <= SHORT;
 }
 
-/** Small whole exponents become products, which are faster than `**` and have SIMD instructions. */
-export function power(base: Value, exponent: Value): Value {
-  const p = exponent instanceof Scalar && !exponent.tape ? exponent.number : NaN;
-  const to = (other: number): Value => power(base, new Scalar(other));
-  if (p === 1) return base;
-  if (p === 2) return apply(UNARY.square, base, undefined, 'pow');
-  if (p === 0.5) return apply(UNARY.sqrt, base, undefined, 'pow');
-  if (base instanceof Scalar || !Number.isInteger(p) || p === 0 || Math.abs(p) > 8) {
-    return apply(BINARY.pow, base, exponent, 'pow');
-  }
-  if (p < 0) return apply(BINARY.div, new Scalar(1), to(-p), 'pow');
-  return p % 2
-    ? apply(BINARY.mul, to(p - 1), base, 'pow')
-    : apply(UNARY.square, to(p / 2), undefined, 'pow');
+/** Throws unless this tape is the one that is recording. */
+export function checkActive(tape: Tape): Tape {
+  if (tape === Tape.active) return tape;
+  throw new TypeError(
+    'A traced value was used outside the call that made it. Keep plain numbers (.value) between calls.',
+  );
 }
 
-/** Anything that holds a `Value`: the public `Traced`. */
-export abstract class Holder {
-  /** @internal */
-  readonly inner: Value;
-
-  /** @internal */
-  constructor(inner: Value) {
-    this.inner = inner;
+/** Carries out an operation on the tape that is recording, or outside a closure on one of its own. */
+export function onTape(operate: (tape: Tape) => Value): Value {
+  if (Tape.active) return operate(Tape.active);
+  try {
+    const result = operate((Tape.active = new Tape(new Heap(false))));
+    return result instanceof Vector ? new Prepared(numbersOf(result), result.columns) : result;
+  } finally {
+    Tape.active = undefined;
   }
 }
 
-/** Reads an operand of the operation `name`. */
-export function valueOf(operand: unknown, name: string): Value {
-  if (operand instanceof Holder) return operand.inner;
-  if (typeof operand === 'number' || typeof operand === 'boolean') {
-    return new Scalar(Number(operand));
+export function dependsOnInput(value: Value): boolean {
+  if (value instanceof Scalar) return value.tape !== undefined;
+  if (value instanceof List) return value.scalars.some(dependsOnInput);
+  return value instanceof Vector && value.node.sources.length > 0;
+}
+
+/** Carries out a chain of elementwise operations. */
+export function fused(tape: Tape, node: Node, length: number, summed: boolean): Leaf {
+  const shape = shapeOf(node);
+  return tape.run(
+    shape.leaves,
+    summed ? 1 : length,
+    (site) => new FusedBlock(site, shape, length, summed),
+  );
+}
+
+/** Gives scalars new variables that lie side by side. */
+function stack(scalars: readonly Scalar[], tape: Tape): Leaf {
+  const { length } = scalars;
+  const at = tape.heap.allocate(length);
+  const first = scalars.some(dependsOnInput) ? tape.declare(length) : -1;
+  for (let i = 0; i < length; i++) {
+    const { number, variable, tape: owner } = scalars[i];
+    if (owner) checkActive(owner);
+    tape.heap.data[at + i] = number;
+    if (first >= 0)
+      tape.scalars.record(UNARY.copy, variable, CONSTANT, first + i, number, number, number);
   }
-  const label = `An operand of ${name}`;
-  if (!isVector(operand)) {
-    throw new TypeError(
-      `${label} must be a traced value, a number or an array, but it is ${describe(operand)}.`,
-    );
+  return new Leaf(at, length, first);
+}
+
+/** A value as an operand of an elementwise chain. A scalar goes with every element. */
+export function nodeOf(value: Value, tape: Tape): Node {
+  if (value instanceof Vector) return checkActive(value.tape) && value.node;
+  if (value instanceof List) return stack(value.scalars, tape);
+  if (value instanceof Prepared) return new Leaf(tape.heap.place(value.numbers), value.length);
+  if (value.tape) checkActive(value.tape);
+  // A block can only read a variable that has a place in the planes.
+  const variable =
+    value.variable < 0 ? stack([value], tape).variable : value.tape ? value.variable : -1;
+  return new Leaf(tape.heap.store(value.number), 1, variable, true);
+}
+
+/** A value's numbers in the heap, with any pending operations carried out. */
+export function leafOf(value: Value, tape: Tape): Leaf {
+  const node = nodeOf(value, tape);
+  if (node instanceof Leaf) return node;
+  const vector = value as Vector;
+  return (vector.node = fused(tape, node, vector.length, false));
+}
+
+/** What a closure returned. Constants get variables too, so that sweeps need no special case. */
+export function resultLeaf(value: Value, tape: Tape): Leaf {
+  const leaf = leafOf(value, tape);
+  return leaf.isTraced ? leaf : new Leaf(leaf.at, leaf.length, tape.declare(leaf.length));
+}
+
+export function scalarAt({ at, variable }: Leaf, i: number, tape: Tape): Scalar {
+  const number = tape.heap.data[at + i];
+  return variable < 0 ? new Scalar(number) : new Scalar(number, variable + i, tape);
+}
+
+export function tensorAt(leaf: Leaf, tape: Tape, columns: number = 0): Tensor {
+  const vector = new Vector(leaf, leaf.length, tape, columns);
+  return isShort(leaf.length) ? new List(scalarsOf(vector), columns) : vector;
+}
+
+export function element(tensor: Tensor, i: number): Scalar {
+  if (tensor instanceof List) return tensor.scalars[i];
+  if (tensor instanceof Prepared) return new Scalar(tensor.numbers[i]);
+  return scalarAt(leafOf(tensor, tensor.tape), i, tensor.tape);
+}
+
+export function scalarsOf(tensor: Tensor): readonly Scalar[] {
+  return tensor instanceof List ? tensor.scalars : listOf(tensor.length, (i) => element(tensor, i));
+}
+
+/** `Array.from` with a length is several times slower. */
+export function listOf<T>(length: number, entry: (i: number) => T): T[] {
+  const list = new Array<T>(length);
+  for (let i = 0; i < length; i++) list[i] = entry(i);
+  return list;
+}
+
+export function fromScalars(scalars: readonly Scalar[], columns: number = 0): Tensor {
+  if (isShort(scalars.length)) return new List(scalars, columns);
+  return onTape((tape) => tensorAt(stack(scalars, tape), tape, columns)) as Tensor;
+}
+
+/** A constant whose numbers `fill` writes. They are a copy, which later changes do not reach. */
+export function constantTensor(
+  length: number,
+  columns: number,
+  fill: (out: Float64Array) => void,
+): Tensor {
+  const tape = Tape.active;
+  if (!tape) {
+    const numbers = new Float64Array(length);
+    fill(numbers);
+    const prepared = new Prepared(numbers, columns);
+    return isShort(length) ? new List(scalarsOf(prepared), columns) : prepared;
   }
-  const entries = entriesOf(operand, label);
-  if (!Array.isArray(entries) || entries.every((entry) => typeof entry === 'number')) {
-    return constantVector(entries, label);
-  }
-  return joined(Array.from(entries, (entry) => valueOf(entry, name)));
+  const leaf = new Leaf(tape.heap.allocate(length), length);
+  fill(tape.heap.view(leaf.at, length));
+  return tensorAt(leaf, tape, columns);
+}
+
+export function reshaped(tensor: Tensor, columns: number): Tensor {
+  if (tensor instanceof List) return new List(tensor.scalars, columns);
+  if (tensor instanceof Prepared) return new Prepared(tensor.numbers, columns);
+  return new Vector(leafOf(tensor, tensor.tape), tensor.length, tensor.tape, columns);
+}
+
+/** A copy of a value's numbers. */
+export function numbersOf(value: Value): Float64Array {
+  if (value instanceof Scalar) return Float64Array.of(value.number);
+  if (value instanceof List) return Float64Array.from(value.scalars, ({ number }) => number);
+  if (value instanceof Prepared) return value.numbers.slice();
+  return value.tape.heap.read(leafOf(value, value.tape).at, value.length);
 }

@@ -1,0 +1,97 @@
+import { entriesOf, type VectorInput } from '../../support/vectors.js';
+import type { Leaf } from './leaf.js';
+import { FIRST_INPUT, type Tape } from './tape.js';
+
+/** A finished tape, with its input and its result: a function, linearized at one point. */
+export class Recording {
+  #work = -1;
+  #adjoints = -1;
+  #hasGradient = false;
+
+  constructor(
+    readonly tape: Tape,
+    readonly input: Leaf,
+    readonly result: Leaf,
+  ) {}
+
+  /** A plane for any one sweep. */
+  get #plane(): number {
+    return this.#work < 0 ? (this.#work = this.tape.allocatePlane()) : this.#work;
+  }
+
+  /** Moves a compiled recording to another point. */
+  replayAt(x: VectorInput): void {
+    this.#hasGradient = false;
+    this.tape.heap.write(x, 'x', this.input.at, this.input.length);
+    this.tape.replay(this.input.at - FIRST_INPUT);
+  }
+
+  /** Compares contents, so that an x changed in place is noticed. */
+  isAt(x: VectorInput): boolean {
+    const { at, length } = this.input;
+    const { heap } = this.tape;
+    const entries = entriesOf(x, 'x');
+    if (entries.length !== length) return false;
+    const copy = this.#plane + FIRST_INPUT;
+    heap.write(entries, 'x', copy, length);
+    return heap.arena.kernels.countDifferent(at, copy, length) === 0;
+  }
+
+  value(): number {
+    return this.tape.heap.data[this.result.at];
+  }
+
+  values(): Float64Array {
+    return this.tape.heap.read(this.result.at, this.result.length);
+  }
+
+  /** The plane of a scalar result's gradient, swept once per point. */
+  #sweepGradient(): number {
+    const { tape } = this;
+    if (this.#adjoints < 0) this.#adjoints = tape.allocatePlane();
+    if (!this.#hasGradient) {
+      tape.clear(this.#adjoints);
+      tape.heap.data[this.#adjoints + this.result.variable] = 1;
+      tape.backward(this.#adjoints);
+      this.#hasGradient = true;
+    }
+    return this.#adjoints;
+  }
+
+  #inputsIn(plane: number, out: Float64Array | undefined): Float64Array {
+    return this.tape.heap.read(plane + FIRST_INPUT, this.input.length, out);
+  }
+
+  #sweepTangents(v: VectorInput, forHessian: boolean): void {
+    const { tape } = this;
+    tape.heap.write(v, 'v', tape.tangents + FIRST_INPUT, this.input.length);
+    tape.forward(forHessian);
+  }
+
+  gradient(out?: Float64Array): Float64Array {
+    return this.#inputsIn(this.#sweepGradient(), out);
+  }
+
+  hessianTimes(v: VectorInput, out?: Float64Array): Float64Array {
+    const [adjoints, plane] = [this.#sweepGradient(), this.#plane];
+    this.#sweepTangents(v, true);
+    this.tape.clear(plane);
+    this.tape.backward(plane, adjoints);
+    return this.#inputsIn(plane, out);
+  }
+
+  jacobianTimes(v: VectorInput, out?: Float64Array): Float64Array {
+    const { tape, result } = this;
+    this.#sweepTangents(v, false);
+    return tape.heap.read(tape.tangents + result.variable, result.length, out);
+  }
+
+  transposedTimes(w: VectorInput, out?: Float64Array): Float64Array {
+    const { tape, result } = this;
+    const plane = this.#plane;
+    tape.clear(plane);
+    tape.heap.write(w, 'w', plane + result.variable, result.length);
+    tape.backward(plane);
+    return this.#inputsIn(plane, out);
+  }
+}
