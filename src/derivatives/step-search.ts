@@ -112,11 +112,13 @@ export class StepSearch {
 
   /** The roughness that a shorter step has left, or 0. It falls with the cube of the step if f is smooth, and with the step at a kink. */
   #levelLeft(longer: Sample, shorter: Sample, expectsNoise: boolean): number {
-    const persists = shorter.roughness > longer.roughness * Math.sqrt(shorter.size / longer.size);
+    const shrinkage = shorter.size / longer.size;
+    const persists = shorter.roughness > longer.roughness * Math.sqrt(shrinkage);
+    const fellAsIfSmooth = shorter.roughness <= 4 * longer.roughness * shrinkage ** 3;
     const level =
       persists || shorter.signal === 0
         ? Math.max(longer.roughness, shorter.roughness)
-        : expectsNoise
+        : expectsNoise && !fellAsIfSmooth
           ? shorter.roughness
           : 0;
     return level > VISIBLE * this.noiseIn(shorter) ? level : 0;
