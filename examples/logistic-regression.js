@@ -1,6 +1,6 @@
 // Ridge-penalized logistic regression on generated data. Only the loss is written out.
 import { minimize } from 'trust-region';
-import { autodiff, math } from 'trust-region/autodiff';
+import { autodiff, math, matrix } from 'trust-region/autodiff';
 import { seededNormal } from './noise.js';
 
 const normal = seededNormal(2);
@@ -9,8 +9,9 @@ const features = Array.from({ length: 5000 }, () => truth.map(normal));
 const score = (row, weights) => row.reduce((sum, feature, j) => sum + feature * weights[j], 0);
 const labels = features.map((row) => Math.sign(score(row, truth) + normal()));
 
+const X = matrix(features);
 const loss = autodiff(
-  (w) => math`sum(softplus(-${labels} * matvec(${features}, ${w}))) + dot(${w}, ${w}) / 2`,
+  (w) => math`sum(softplus(-${labels} * matvec(${X}, ${w}))) + dot(${w}, ${w}) / 2`,
 );
 const { x: weights, status, iterations } = minimize(loss, new Float64Array(truth.length));
 

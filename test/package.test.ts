@@ -65,9 +65,24 @@ test('without WebAssembly, the plain loops give the same answers', () => {
   );
 });
 
+test('an operation that is no longer used does not keep its data alive', () => {
+  const source = `
+    import { autodiff, defineOperation, sum } from 'trust-region/autodiff';
+    for (let k = 0; k < 200; k++) {
+      const data = new Float64Array(125_000).fill(k);
+      const scaled = defineOperation({ value: (x) => data[0] * x, derivative: () => data[0] });
+      autodiff((x) => sum(scaled(x).square()), { compile: k % 2 === 0 }).grad(new Float64Array(3000));
+    }
+    for (let k = 0; k < 3; k++) await new Promise((resolve) => setTimeout(resolve, 10, gc()));
+    console.log(process.memoryUsage().arrayBuffers);`;
+  expect(Number(runModule(source, '--expose-gc'))).toBeLessThan(20e6);
+});
+
 test.each([
   ['denoise.js', /converged: [^]*PSNR 10\.\d dB → (2[7-9]|3\d)\.\d dB/],
   ['logistic-regression.js', /^converged.*; 9\d\.\d% classified/],
+  ['softmax-regression.js', /^converged.*; [89]\d\.\d% of new points/],
+  ['gaussian-process.js', /^converged: .*noise 0\.(1[7-9]|2[0-3]).*\n.*error.* 0\.0/],
   ['low-rank.js', /false: converged in 0 iterations.*e\+3\n.*true: converged.*e-[23]\d/],
   ['pose-graph.js', /converged in .* RMS error \d+\.\d+ → 0\.[0-4]/],
   ['worker-pool/main.js', /^converged, with the same answer/],

@@ -10,7 +10,15 @@ import {
   solveTRS,
   type Status,
 } from 'trust-region';
-import { autodiff, autodiffResiduals, math, sum } from 'trust-region/autodiff';
+import {
+  autodiff,
+  autodiffResiduals,
+  cholesky,
+  defineOperation,
+  math,
+  max,
+  sum,
+} from 'trust-region/autodiff';
 import { levenbergMarquardt, type ParameterizedFunction } from 'trust-region/levenberg-marquardt';
 import { getProblem } from 'trust-region/problems';
 
@@ -44,6 +52,15 @@ const predictions: number[] = [
   plane.predict([1, 1]),
   decay.covariance.get(0, 1),
 ];
+const product = defineOperation({
+  value: (a, b) => a * b,
+  gradient: (a, b) => [b, a],
+  hessian: () => [0, 1, 0],
+});
+predictions.push(
+  max(...times.map((t) => product(t, 2))).value,
+  cholesky([[2]]).logDeterminant().value,
+);
 
 const statuses: Status[] = [
   minimize(

@@ -1,6 +1,19 @@
 // Models as people write them: each as a plain function, and as the same loops on traced values.
 import {
-  add, cholesky, constant, dot, exp, identity, log, matmul, matrix, matvec, mul, sub, sum, transpose,
+  add,
+  cholesky,
+  constant,
+  dot,
+  exp,
+  identity,
+  log,
+  matmul,
+  matrix,
+  matvec,
+  mul,
+  sub,
+  sum,
+  transpose,
 } from 'trust-region/autodiff';
 import { seededNormal } from '../../examples/noise.js';
 
@@ -21,15 +34,26 @@ export function predatorPrey(steps) {
   return {
     x0: [1, 0.5, 1, 0.25, 4.5, 1.8],
     plain(p) {
-      const a = p[0], b = p[1], c = p[2], d = p[3];
-      let u = p[4], v = p[5], total = 0;
+      const a = p[0],
+        b = p[1],
+        c = p[2],
+        d = p[3];
+      let u = p[4],
+        v = p[5],
+        total = 0;
       for (let i = 0, k = 0; i < steps; i++) {
-        const k1 = u * (a - b * v), l1 = v * (d * u - c);
-        const u2 = u + (h / 2) * k1, v2 = v + (h / 2) * l1;
-        const k2 = u2 * (a - b * v2), l2 = v2 * (d * u2 - c);
-        const u3 = u + (h / 2) * k2, v3 = v + (h / 2) * l2;
-        const k3 = u3 * (a - b * v3), l3 = v3 * (d * u3 - c);
-        const u4 = u + h * k3, v4 = v + h * l3;
+        const k1 = u * (a - b * v),
+          l1 = v * (d * u - c);
+        const u2 = u + (h / 2) * k1,
+          v2 = v + (h / 2) * l1;
+        const k2 = u2 * (a - b * v2),
+          l2 = v2 * (d * u2 - c);
+        const u3 = u + (h / 2) * k2,
+          v3 = v + (h / 2) * l2;
+        const k3 = u3 * (a - b * v3),
+          l3 = v3 * (d * u3 - c);
+        const u4 = u + h * k3,
+          v4 = v + h * l3;
         u += (h / 6) * (k1 + 2 * (k2 + k3) + u4 * (a - b * v4));
         v += (h / 6) * (l1 + 2 * (l2 + l3) + v4 * (d * u4 - c));
         if (i % 5 === 4) total += (u - prey[k]) ** 2 + (v - predators[k++]) ** 2;
@@ -45,9 +69,14 @@ export function predatorPrey(steps) {
         const second = ahead(first, h / 2);
         const third = ahead(second, h / 2);
         const fourth = ahead(third, h);
-        const change = (j) => first[j].add(second[j].add(third[j]).mul(2)).add(fourth[j]).mul(h / 6);
+        const change = (j) =>
+          first[j]
+            .add(second[j].add(third[j]).mul(2))
+            .add(fourth[j])
+            .mul(h / 6);
         [u, v] = [u.add(change(0)), v.add(change(1))];
-        if (i % 5 === 4) total = total.add(u.sub(prey[k]).square().add(v.sub(predators[k++]).square()));
+        if (i % 5 === 4)
+          total = total.add(u.sub(prey[k]).square().add(v.sub(predators[k++]).square()));
       }
       return total;
     },
@@ -65,8 +94,12 @@ export function garch(days) {
   return {
     x0: [0, -2, -2, -0.5],
     plain(p) {
-      const mean = p[0], omega = Math.exp(p[1]), alpha = Math.exp(p[2]), beta = Math.exp(p[3]);
-      let h = 1, total = 0;
+      const mean = p[0],
+        omega = Math.exp(p[1]),
+        alpha = Math.exp(p[2]),
+        beta = Math.exp(p[3]);
+      let h = 1,
+        total = 0;
       for (let t = 0; t < days; t++) {
         const square = (returns[t] - mean) ** 2;
         total += Math.log(h) + square / h;
@@ -94,18 +127,30 @@ export function kalman(count) {
     level += (slope += 0.1 * noise()) + 0.5 * noise();
     return level + noise();
   });
-  const F = matrix([[1, 1], [0, 1]]);
+  const F = matrix([
+    [1, 1],
+    [0, 1],
+  ]);
   const x0 = [0, -2, 1];
   function plain(p) {
-    const q = Math.exp(p[0]), s = Math.exp(p[1]), r = Math.exp(p[2]);
-    let m = 0, b = 0, pp = 10, pb = 0, bb = 10, total = 0;
+    const q = Math.exp(p[0]),
+      s = Math.exp(p[1]),
+      r = Math.exp(p[2]);
+    let m = 0,
+      b = 0,
+      pp = 10,
+      pb = 0,
+      bb = 10,
+      total = 0;
     for (let t = 0; t < count; t++) {
       m += b;
       pp += 2 * pb + bb + q;
       pb += bb;
       bb += s;
-      const error = y[t] - m, spread = pp + r;
-      const k = pp / spread, l = pb / spread;
+      const error = y[t] - m,
+        spread = pp + r;
+      const k = pp / spread,
+        l = pb / spread;
       total += Math.log(spread) + (error * error) / spread;
       m += k * error;
       b += l * error;
@@ -133,7 +178,10 @@ export function kalman(count) {
   }
   function withMatrices(x) {
     const [q, s, r] = exp(x);
-    const Q = matrix([[q, 0], [0, s]]);
+    const Q = matrix([
+      [q, 0],
+      [0, s],
+    ]);
     let [m, P, total] = [constant([0, 0]), identity(2).mul(10), constant(0)];
     for (let t = 0; t < count; t++) {
       m = matvec(F, m);
@@ -158,7 +206,9 @@ export function gaussianProcess(n) {
   return {
     x0: [0, 0, -1],
     plain(p) {
-      const height = Math.exp(p[0]), rate = Math.exp(p[1]), nugget = Math.exp(p[2]);
+      const height = Math.exp(p[0]),
+        rate = Math.exp(p[1]),
+        nugget = Math.exp(p[2]);
       let total = 0;
       for (let i = 0; i < n; i++) {
         let rest = y[i];
@@ -181,7 +231,8 @@ export function gaussianProcess(n) {
         const row = (rows[i] = []);
         let rest = constant(y[i]);
         for (let j = 0; j <= i; j++) {
-          let entry = i === j ? add(height, nugget) : height.mul(exp(rate.mul(-((t[i] - t[j]) ** 2))));
+          let entry =
+            i === j ? add(height, nugget) : height.mul(exp(rate.mul(-((t[i] - t[j]) ** 2))));
           for (let k = 0; k < j; k++) entry = entry.sub(row[k].mul(rows[j][k]));
           row[j] = i === j ? entry.sqrt() : entry.div(rows[j][j]);
           if (j < i) rest = rest.sub(row[j].mul(solved[j]));
@@ -193,7 +244,9 @@ export function gaussianProcess(n) {
     },
     withMatrices(x) {
       const [height, rate, nugget] = exp(x);
-      const factor = cholesky(height.mul(exp(squares.mul(rate.neg()))).add(identity(n).mul(nugget)));
+      const factor = cholesky(
+        height.mul(exp(squares.mul(rate.neg()))).add(identity(n).mul(nugget)),
+      );
       return dot(y, factor.solve(y)).add(factor.logDeterminant()).div(2);
     },
   };
@@ -219,7 +272,8 @@ export function atoms(n) {
       let total = 0;
       for (let i = 0; i < 3 * n; i += 3) {
         for (let j = 0; j < i; j += 3) {
-          const square = (x[i] - x[j]) ** 2 + (x[i + 1] - x[j + 1]) ** 2 + (x[i + 2] - x[j + 2]) ** 2;
+          const square =
+            (x[i] - x[j]) ** 2 + (x[i + 1] - x[j + 1]) ** 2 + (x[i + 2] - x[j + 2]) ** 2;
           const sixth = 1 / (square * square * square);
           total += sixth * (sixth - 2);
         }
@@ -232,6 +286,9 @@ export function atoms(n) {
         (p, q) => p[0].sub(q[0]).square().add(p[1].sub(q[1]).square()).add(p[2].sub(q[2]).square()),
       ),
     withVectors: (x) =>
-      overPairs(list(n, (i) => x.slice(3 * i, 3 * i + 3)), (p, q) => sum(p.sub(q).square())),
+      overPairs(
+        list(n, (i) => x.slice(3 * i, 3 * i + 3)),
+        (p, q) => sum(p.sub(q).square()),
+      ),
   };
 }

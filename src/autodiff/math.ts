@@ -1,7 +1,7 @@
 import type { MatrixInput } from '../linalg/matrix.js';
 import { describe } from '../support/options.js';
 import * as elementwise from './elementwise.js';
-import { diag, logSumExpRows, matmul, matvec, reshape, sumRows, transpose } from './matrices.js';
+import { diag, logSumExpRows, matmul, matvec, sumRows, transpose } from './matrices.js';
 import {
   constant,
   dot,
@@ -21,7 +21,7 @@ const FIXED = {
   ...elementwise,
   ln: elementwise.log,
   ...{ sum, dot, norm, logSumExp, where, gather },
-  ...{ diag, logSumExpRows, matmul, matvec, reshape, sumRows, transpose },
+  ...{ diag, logSumExpRows, matmul, matvec, sumRows, transpose },
 };
 
 const LEAST_OPERANDS: Record<VariadicName, number> = { min: 1, max: 1, hypot: 2, concat: 1 };

@@ -1,9 +1,11 @@
 import { minimize, solveTRS } from 'trust-region';
-import { autodiff, autodiffResiduals, defineOperation, math, sum } from 'trust-region/autodiff';
+import * as ad from 'trust-region/autodiff';
 import { expect, test } from 'vitest';
 import { range } from '../helpers/algebra';
 import { expectAt } from '../helpers/objectives';
+import { expectClose } from '../helpers/programs';
 
+const { autodiff, autodiffResiduals, defineOperation, math, sum } = ad;
 const valueOf = (closure, x = [3]) => autodiff(closure).f(x);
 const formula = (source) => () => math(Object.assign([source], { raw: [source] }));
 
@@ -148,5 +150,98 @@ test('a defined operation without a second derivative has a gradient but no prod
   expect(grad([2])[0]).toBe(12);
   for (let twice = 0; twice < 2; twice++) {
     expect(() => hvp([2], [1])).toThrow(/needs the secondDerivative/);
+  }
+});
+
+test.each([1, 20])('a defined operation reads its data when it is used, on vectors of %d', (n) => {
+  for (const compile of [false, true]) {
+    let k;
+    const power = defineOperation({
+      value: (x) => x ** k,
+      derivative: (x) => k * x ** (k - 1),
+      secondDerivative: (x) => k * (k - 1) * x ** (k - 2),
+    });
+    const closure = (x) => {
+      const terms = [];
+      for (k = 1; k <= 3; k++) terms.push(power(x));
+      return sum(terms).div(n);
+    };
+    const { f, grad, hvp } = autodiff(closure, { compile });
+    const [ones, twos] = [1, 2].map((entry) => range(n, () => entry));
+    f(ones);
+    expectClose([f(twos), n * grad(twos)[0], n * hvp(twos, ones)[0]], [14, 17, 14]);
+  }
+});
+
+test.each([
+  (a, b) => ad.add(a, b, a),
+  (a, b) => ad.add(a, b, 1),
+  (a, b) => a.mul(b, b),
+  (a, b) => sum(a, b),
+  (a, b) => ad.logSumExp(a, b),
+  (a) => ad.logSumExp(a, 0),
+  (a, b) => ad.norm([a, b], 1),
+  (a) => ad.log(a, 2),
+  (a) => a.log(2),
+  (a, b) =>
+    sum(
+      [
+        [a, b],
+        [b, a],
+      ],
+      0,
+    ),
+  (a, b) =>
+    ad.dot(
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      [a, b, a, b],
+    ),
+])('refuses an operand that it would ignore or misread: %#', (use) => {
+  expect(() => valueOf(([a, b]) => use(a, b), [1, 2])).toThrow(
+    /operand.* but has \d|dot takes vectors/,
+  );
+});
+
+test('operations still serve as callbacks of arrays', () => {
+  const closure = (x) => Array.from(x, ad.square).map(ad.sqrt).reduce(ad.add);
+  expect(valueOf(closure, [1, -2, 3])).toBe(6);
+  expect(
+    Array.from(
+      [
+        [3, 4],
+        [5, 12],
+      ],
+      ad.norm,
+    ).map(({ value }) => value),
+  ).toEqual([5, 13]);
+});
+
+test('math refuses an escape that JavaScript cannot read, and takes any number of operands', () => {
+  expect(() => valueOf(([x]) => math`${x} + 1 \u + 2`)).toThrow(SyntaxError);
+  expect(valueOf(formula(`max(${range(300_000).join()})`))).toBe(299_999);
+});
+
+test('operations work on plain numbers outside a closure', () => {
+  const model = ([a, k], t) => math`${a} * exp(-${k} * ${t})`;
+  const times = range(100, (i) => i / 10);
+  expect(model([2, 3], 0.5).value).toBe(2 * Math.exp(-1.5));
+  expectClose(
+    model([2, 3], times).values,
+    times.map((t) => 2 * Math.exp(-3 * t)),
+  );
+  expect(sum(ad.gather(times, range(50)).slice(0, 40, 2)).value).toBeCloseTo(38, 12);
+});
+
+test('a constant made outside a closure keeps its numbers, whichever others come and go', () => {
+  const data = range(3, (k) => range(500, () => k + 1));
+  const constants = data.map(ad.constant);
+  data[0].fill(NaN);
+  let used;
+  const { f } = autodiff(([x]) => sum(used.map((k) => sum(x.mul(constants[k])))));
+  for (used of [[0], [0], [1, 0], [1, 0], [2], [], [2, 1, 2]]) {
+    expect(f([2])).toBe(used.reduce((total, k) => total + 1000 * (k + 1), 0));
   }
 });

@@ -12,98 +12,16 @@ import {
   range,
   times,
 } from '../helpers/algebra';
+import { expectClose, expectDerivatives, randomTree, slopeOf } from '../helpers/programs';
 import { forAll } from '../helpers/property';
 
 const { autodiff, autodiffResiduals, math, sum } = ad;
 
-/** The derivative of a vector-valued curve at 0, to sixth order. */
-function slopeOf(curve, h = 2e-3) {
-  const terms = [45, -9, 1].map((weight, k) =>
-    plus(curve((k + 1) * h), curve(-(k + 1) * h), -1).map((change) => (weight * change) / (60 * h)),
-  );
-  return terms.reduce((a, b) => plus(a, b));
-}
-
-function expectDerivatives({ f, grad, hvp }, x, random = generator(1)) {
-  const [u, v] = [x.map(random.normal), x.map(random.normal)];
-  const [gradient, product] = [grad(x), hvp(x, v)];
-  const size = (1 + Math.abs(f(x)) + norm(gradient) + norm(product)) * (1 + norm(v));
-  expect(Math.abs(dot(gradient, v) - slopeOf((t) => [f(plus(x, v, t))])[0])).toBeLessThan(
-    1e-7 * size,
-  );
-  expect(
-    distance(
-      product,
-      slopeOf((t) => grad(plus(x, v, t))),
-    ),
-  ).toBeLessThan(1e-6 * size);
-  expect(Math.abs(dot(u, product) - dot(v, hvp(x, u)))).toBeLessThan(1e-12 * size * (1 + norm(u)));
-}
-
-/** Smooth operations as [traced, plain] pairs. Each keeps its values moderate. */
-const ONE = [
-  [ad.sin, Math.sin],
-  [ad.cos, Math.cos],
-  [ad.tanh, Math.tanh],
-  [ad.neg, (a) => -a],
-  [(a) => ad.exp(ad.atan(a)), (a) => Math.exp(Math.atan(a))],
-  [(a) => math`log(2 + ${a}^2)`, (a) => Math.log(2 + a * a)],
-  [(a) => math`sqrt(1 + ${a}^2)^-3`, (a) => (1 + a * a) ** -1.5],
-];
-const TWO = [
-  [ad.add, (a, b) => a + b],
-  [ad.sub, (a, b) => a - b],
-  [(a, b) => ad.mul(a, ad.sin(b)), (a, b) => a * Math.sin(b)],
-  [(a, b) => math`${a} / (2 + ${b}^2)`, (a, b) => a / (2 + b * b)],
-  [(a, b) => math`(2 + sin(${a}))^cos(${b})`, (a, b) => (2 + Math.sin(a)) ** Math.cos(b)],
-];
-
-/** A random expression of length m in an x of length 3m: once traced, and once in plain arrays. */
-function randomTree(random, m, depth) {
-  const pick = (list) => list[Math.floor(random.uniform() * list.length)];
-  const sub = () => randomTree(random, m, depth - 1);
-  const k = Math.floor(random.uniform() * 2 * m);
-  const data = range(m, random.normal);
-  const indices = range(m, () => Math.floor(random.uniform() * m));
-  const leaves = [
-    () => [(x) => x.slice(k, k + m), (x) => x.slice(k, k + m)],
-    () => [(x) => x.slice(k % 3, undefined, 3), (x) => x.filter((_, i) => i % 3 === k % 3)],
-    () => [(x) => x.at(k).mul(data), (x) => data.map((entry) => entry * x[k])],
-    () => [() => ad.constant(data), () => data],
-  ];
-  const one = ([traced, plain] = pick(ONE), [a, p] = sub()) => [
-    (x) => traced(a(x)),
-    (x) => p(x).map((entry) => plain(entry)),
-  ];
-  const two = ([traced, plain] = pick(TWO), [a, p] = sub(), [b, q] = sub()) => [
-    (x) => traced(a(x), b(x)),
-    (x, right = q(x)) => p(x).map((entry, i) => plain(entry, right[i])),
-  ];
-  const branches = [
-    one,
-    two,
-    two,
-    two,
-    ([a, p] = sub()) => [
-      (x) => a(x).gather(indices),
-      (x, values = p(x)) => indices.map((i) => values[i]),
-    ],
-    ([a, p] = sub()) => [
-      (x) => ad.sin(a(x).dot(data).div(m)).mul(data),
-      (x, s = Math.sin(dot(p(x), data) / m)) => data.map((entry) => s * entry),
-    ],
-    ([a, p] = sub()) => [
-      (x) => ad.concat(a(x).slice(1), x.at(k).square()),
-      (x) => [...p(x).slice(1), x[k] ** 2],
-    ],
-  ];
-  return pick(depth === 0 ? leaves : branches)();
-}
-
-// Short vectors are interpreted. Long ones run as WebAssembly, and an odd length has a tail.
+// Short vectors are scalars, and longer ones interpreted. Long ones run as WebAssembly, with a tail if odd.
 describe.each([
   [1, 60],
   [4, 150],
+  [41, 60],
   [901, 25],
 ])('random expression trees on vectors of %d', (m, runs) => {
   const trees = fc.tuple(fc.nat(), fc.integer({ min: 1, max: 5 })).map(([seed, depth]) => {
@@ -143,6 +61,30 @@ describe.each([
       }
     });
   });
+
+  test('compiled at one point, agree with the closure at another', () => {
+    forAll(trees, runs, ({ traced, random, x }) => {
+      const closure = (point) => sum(traced(point).sin());
+      const [direct, compiled] = [false, true].map((compile) => ({
+        ...autodiff(closure, { compile }),
+        residuals: autodiffResiduals(traced, { compile }),
+      }));
+      const [v, w] = [x.map(random.normal), range(m, random.normal)];
+      const everything = ({ f, grad, hvp, residuals }, point) => {
+        const { apply, applyTranspose } = residuals.linearize(point);
+        return [
+          f(point),
+          ...grad(point),
+          ...hvp(point, v),
+          ...residuals(point),
+          ...apply(v),
+          ...applyTranspose(w),
+        ];
+      };
+      everything(compiled, v);
+      expectClose(everything(compiled, x), everything(direct, x));
+    });
+  });
 });
 
 const PLAIN = {
@@ -165,7 +107,7 @@ test.each([...UNARY.split(' '), 'atan2', 'hypot', 'pow', 'min', 'max', 'lt', 'ge
     const scalar = autodiff(([p, q]) => ad[name](...operands(p, q)));
     expect(scalar.f([a, b])).toBeCloseTo(expected, 14);
     expectDerivatives(scalar, [a, b]);
-    for (const m of [2, 3001]) {
+    for (const m of [2, 41, 3001]) {
       const vector = autodiff((x) => sum(ad[name](...operands(x.slice(0, m), x.slice(m)))));
       const spread = (pair) => range(2 * m, (i) => pair[Number(i >= m)]);
       expect(vector.f(spread([a, b])) / m).toBeCloseTo(expected, 11);
@@ -249,7 +191,7 @@ test.each([
   expectDerivatives(autodiff(traced), x);
 });
 
-describe.each([1, 3001])('no NaN appears, on vectors of %d', (n) => {
+describe.each([1, 41, 3001])('no NaN appears, on vectors of %d', (n) => {
   const zeros = new Float64Array(n);
   test.each([
     ['from x² at 0', (x) => x.pow(2), 0, 2],

@@ -9,6 +9,7 @@ export function expectSameAnswers(simd, plain) {
     expect(outcome.gradientNorm).toBeLessThan(1e-8);
     expect(outcome.ticks).toBeGreaterThan(0);
     expect(outcome.rate).toBeCloseTo(3, 10);
+    expect(outcome.compiledRate).toBeCloseTo(Math.exp(-0.01), 12);
     expect(outcome.hardValue).toBeCloseTo(-1, 10);
   }
   expect(plain.f / simd.f).toBeCloseTo(1, 10);

@@ -1,5 +1,6 @@
 // Runs in Node and in the browser, against the built package, with WebAssembly and without.
 import { curveFit, minimize, minimizeAsync, solveTRS } from 'trust-region';
+import { autodiff, constant } from 'trust-region/autodiff';
 import { getProblem } from 'trust-region/problems';
 
 /** Solves large problems, and counts the WebAssembly instances that this took. */
@@ -29,7 +30,24 @@ export async function solveLarge() {
     (v) => v.map((entry, i) => (i ? 3 : -1) * entry),
     x.map((_, i) => 2 * (i === 1)),
   );
+  const recurrence = autodiff(
+    ([rate]) => {
+      let [level, total] = [constant(1), constant(0)];
+      for (let t = 1; t <= 300; t++) {
+        level = level.mul(rate);
+        total = total.add(
+          level
+            .log()
+            .add(t / 100)
+            .square(),
+        );
+      }
+      return total;
+    },
+    { compile: true },
+  );
   return {
+    compiledRate: minimize(recurrence, [0.9]).x[0],
     instances,
     status,
     f,

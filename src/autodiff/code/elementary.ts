@@ -25,6 +25,13 @@ const HALF_PI = [
   1.5707963267341256, 6.077100506303966e-11, 2.0222662487111665e-21, 8.4784276603689e-32,
 ];
 
+/** The polynomial through (eʳ − 1 − r)/r² at ten Chebyshev points of |r| ≤ ½·ln 2. It saves two terms of the series. */
+const EXP_TAIL = [
+  0.5000000000000001, 0.16666666666666669, 0.04166666666662413, 0.008333333333330062,
+  0.0013888888917213717, 0.00019841269863053618, 2.4801521295954376e-5, 2.7557268459997064e-6,
+  2.7620088445409746e-7, 2.510038549551032e-8,
+];
+
 function terms(count: number, term: (k: number) => number): number[] {
   return Array.from({ length: count }, (_, k) => term(k));
 }
@@ -75,9 +82,8 @@ function reduceByLn2(code: Assembler, x: Pair, bias: number): [exponent: Pair, .
 }
 
 /** eʳ − 1 − r, for |r| ≤ ½·ln 2. */
-function expTail(code: Assembler, r: Pair): Pair {
-  const series = terms(12, (k) => 1 / factorial(k + 2));
-  return code.mul(square(code, r), polynomial(code, r, series));
+function expTail(code: Assembler, r: Pair, coefficients: readonly number[] = EXP_TAIL): Pair {
+  return code.mul(square(code, r), polynomial(code, r, coefficients));
 }
 
 function exp(code: Assembler, x: Pair, correction?: Pair): Attempt {
@@ -166,12 +172,16 @@ function tanh(code: Assembler, x: Pair): Attempt {
   const size = code.apply('atMost', code.apply('abs', x), 20);
   const [exponent, high, low] = reduceByLn2(code, code.add(size, size), EXPONENT_BIAS);
   const scale = code.shift(exponent, 52);
-  const tail = code.add(expTail(code, code.add(high, low)), low);
+  const series = terms(12, (k) => 1 / factorial(k + 2));
+  const tail = code.add(expTail(code, code.add(high, low), series), low);
   const [rough, error] = orderedSum(code, code.sub(scale, 1), code.mul(scale, high));
   const [top, topLow] = orderedSum(code, rough, code.add(error, code.mul(scale, tail)));
   const [bottom, bottomError] = exactSum(code, top, 2);
-  const ratio = code.div(top, bottom);
-  const excess = code.sub(topLow, code.mul(ratio, code.add(bottomError, topLow)));
+  const ratio = leadingBits(code, code.div(top, bottom), 26);
+  const bottomHigh = leadingBits(code, bottom, 26);
+  const bottomLow = code.add(code.sub(bottom, bottomHigh), code.add(bottomError, topLow));
+  const remainder = code.sub(top, code.mul(ratio, bottomHigh));
+  const excess = code.add(remainder, code.sub(topLow, code.mul(ratio, bottomLow)));
   return { value: code.apply('or', code.add(ratio, code.div(excess, bottom)), signBit(code, x)) };
 }
 

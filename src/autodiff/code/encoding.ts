@@ -114,7 +114,7 @@ export interface Locals {
 export function encodeModule(
   arities: readonly number[],
   { parameters, integers, pairs }: Locals,
-  body: Bytes,
+  body: ArrayLike<number>,
 ): Uint8Array<ArrayBuffer> {
   const repeat = (type: number, count: number): Bytes => sized(new Array<number>(count).fill(type));
   const types = [
@@ -126,13 +126,18 @@ export function encodeModule(
     [...unsigned(integers), I32],
     [...unsigned(pairs), V128],
   ]);
-  return new Uint8Array(
-    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, types),
-      section(2, [[...name('env'), ...name('memory'), 2, 0, 0], ...imports]),
-      section(3, [[0]]),
-      section(7, [[...name('run'), 0, ...unsigned(arities.length)]]),
-      section(10, [sized(locals.concat(body, PLAIN.end))]),
-    ),
+  const size = unsigned(locals.length + body.length + 1);
+  const head = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
+    section(1, types),
+    section(2, [[...name('env'), ...name('memory'), 2, 0, 0], ...imports]),
+    section(3, [[0]]),
+    section(7, [[...name('run'), 0, ...unsigned(arities.length)]]),
+    // The code section is spelt out, so that the body is copied only once.
+    [10, ...unsigned(1 + size.length + locals.length + body.length + 1), 1, ...size, ...locals],
   );
+  const module = new Uint8Array(head.length + body.length + 1);
+  module.set(head);
+  module.set(body, head.length);
+  module.set(PLAIN.end, head.length + body.length);
+  return module;
 }

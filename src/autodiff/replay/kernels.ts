@@ -7,10 +7,12 @@ import { writeSweep } from './sweep-writer.js';
 
 /** Sweeps through scalar operations in WebAssembly. Each is written when it is first needed. */
 export class MotifKernels implements ScalarSweeps {
-  readonly #sources: Partial<Record<Sweep, KernelSource>> = {};
+  #sources: Partial<Record<Sweep, KernelSource>> = {};
   /** Whether there are calls to make for derivatives of each order. */
   readonly #hasCalls: boolean[];
   #values = 0;
+  /** Plain products cost half as much, and differ from careful ones only by giving NaN. */
+  #isCareful = false;
 
   constructor(
     private readonly heap: Heap,
@@ -27,7 +29,12 @@ export class MotifKernels implements ScalarSweeps {
     const { heap, layout } = this;
     const { bounds } = layout;
     if (bounds[first] === bounds[end]) return;
-    const source = (this.#sources[sweep] ??= writeSweep(heap, layout.templates, sweep));
+    const source = (this.#sources[sweep] ??= writeSweep(
+      heap,
+      layout.templates,
+      sweep,
+      this.#isCareful,
+    ));
     source(heap.arena.memory!)!(
       bounds[first],
       bounds[end],
@@ -36,6 +43,12 @@ export class MotifKernels implements ScalarSweeps {
       8 * adjoints,
       8 * work,
     );
+  }
+
+  becomeCareful(): boolean {
+    if (this.#isCareful) return false;
+    this.#sources = {};
+    return (this.#isCareful = true);
   }
 
   evaluate(stretch: number, values: number): void {

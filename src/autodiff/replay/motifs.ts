@@ -132,8 +132,8 @@ function groupPhrases(scalars: ScalarTape, makers: Int32Array): Motif[] {
 export function findMotifs(scalars: ScalarTape, variableCount: number): Parse {
   const makers = new Int32Array(variableCount).fill(-1);
   for (let k = 0; k < scalars.length; k++) makers[scalars.variables[3 * k + 2]] = k;
-  // Writing code for an operation costs about as much as running it a few dozen times.
-  let budget = Math.min(2 * MAX_LENGTH + scalars.length / 64, 2048);
+  // Writing code for an operation costs about as much as recording it a few hundred times.
+  let budget = Math.min(2 * MAX_LENGTH + scalars.length / 256, 2048);
   const motifs = groupPhrases(scalars, makers)
     .sort((a, b) => b.starts.length - a.starts.length)
     .filter(({ length, starts }) => starts.length >= LEAST_REPEATS / 2 && (budget -= length) >= 0);

@@ -33,6 +33,7 @@ class InstanceWriter {
     private readonly code: Assembler,
     private readonly template: Template,
     private readonly sweep: Sweep,
+    private readonly isCareful: boolean,
   ) {}
 
   write(): void {
@@ -72,12 +73,9 @@ class InstanceWriter {
     if (term.op === 'input') return this.#load(body.placeOf(term));
     const saved = body.saved.get(term);
     if (saved && saved.stage !== this.sweep) return this.#load(saved);
-    return emitTerm(
-      this.code,
-      term,
-      term.operands.map((operand) => this.#pairOf(operand)),
-      1,
-    );
+    const operands = term.operands.map((operand) => this.#pairOf(operand));
+    if (term.op === 'chain' && !this.isCareful) return this.code.mul(operands[0], operands[1]);
+    return emitTerm(this.code, term, operands, 1);
   }
 
   /** Runs calls of one elementary function two at a time, where neither waits for the other. */
@@ -114,7 +112,12 @@ class InstanceWriter {
 }
 
 /** One loop over a list of records, which branches to the code of each one's motif. Its parameters are in bytes. */
-export function writeSweep(heap: Heap, templates: readonly Template[], sweep: Sweep): KernelSource {
+export function writeSweep(
+  heap: Heap,
+  templates: readonly Template[],
+  sweep: Sweep,
+  isCareful: boolean,
+): KernelSource {
   const code = new PooledAssembler(heap);
   const isReverse = sweep === 'backward' || sweep === 'curve';
   code.plain('block').plain('loop');
@@ -129,7 +132,7 @@ export function writeSweep(heap: Heap, templates: readonly Template[], sweep: Sw
   code.get(RECORD).indexed('i32Load', 0).branchTable(templates.length);
   templates.forEach((template, m) => {
     code.plain('end').forgetPairs();
-    new InstanceWriter(code, template, sweep).write();
+    new InstanceWriter(code, template, sweep, isCareful).write();
     code.indexed('branch', templates.length - 1 - m);
   });
   return code.plain('end').plain('end').finish();

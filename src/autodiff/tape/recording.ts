@@ -58,40 +58,52 @@ export class Recording {
     return this.#adjoints;
   }
 
-  #inputsIn(plane: number, out: Float64Array | undefined): Float64Array {
-    return this.tape.heap.read(plane + FIRST_INPUT, this.input.length, out);
-  }
-
   #sweepTangents(v: VectorInput, forHessian: boolean): void {
     const { tape } = this;
     tape.heap.write(v, 'v', tape.tangents + FIRST_INPUT, this.input.length);
     tape.forward(forHessian);
   }
 
+  /** A leaf's part of the plane that `sweep` fills. A NaN there may be a zero times Infinity, so it is swept again with care. */
+  #derivative(leaf: Leaf, out: Float64Array | undefined, sweep: () => number): Float64Array {
+    const { heap, sweeps, scalars } = this.tape;
+    const at = sweep() + leaf.variable;
+    if (sweeps !== scalars && heap.hasNaN(at, leaf.length) && sweeps.becomeCareful()) {
+      this.#hasGradient = false;
+      sweep();
+    }
+    return heap.read(at, leaf.length, out);
+  }
+
   gradient(out?: Float64Array): Float64Array {
-    return this.#inputsIn(this.#sweepGradient(), out);
+    return this.#derivative(this.input, out, () => this.#sweepGradient());
   }
 
   hessianTimes(v: VectorInput, out?: Float64Array): Float64Array {
-    const [adjoints, plane] = [this.#sweepGradient(), this.#plane];
-    this.#sweepTangents(v, true);
-    this.tape.clear(plane);
-    this.tape.backward(plane, adjoints);
-    return this.#inputsIn(plane, out);
+    return this.#derivative(this.input, out, () => {
+      const [adjoints, plane] = [this.#sweepGradient(), this.#plane];
+      this.#sweepTangents(v, true);
+      this.tape.clear(plane);
+      this.tape.backward(plane, adjoints);
+      return plane;
+    });
   }
 
   jacobianTimes(v: VectorInput, out?: Float64Array): Float64Array {
-    const { tape, result } = this;
-    this.#sweepTangents(v, false);
-    return tape.heap.read(tape.tangents + result.variable, result.length, out);
+    return this.#derivative(this.result, out, () => {
+      this.#sweepTangents(v, false);
+      return this.tape.tangents;
+    });
   }
 
   transposedTimes(w: VectorInput, out?: Float64Array): Float64Array {
-    const { tape, result } = this;
-    const plane = this.#plane;
-    tape.clear(plane);
-    tape.heap.write(w, 'w', plane + result.variable, result.length);
-    tape.backward(plane);
-    return this.#inputsIn(plane, out);
+    return this.#derivative(this.input, out, () => {
+      const { tape, result } = this;
+      const plane = this.#plane;
+      tape.clear(plane);
+      tape.heap.write(w, 'w', plane + result.variable, result.length);
+      tape.backward(plane);
+      return plane;
+    });
   }
 }

@@ -2,8 +2,10 @@ import { BINARY, chain, UNARY, type Rule } from '../rules.js';
 import type { PairVisitor, Visitor } from './block.js';
 import type { Heap } from './heap.js';
 
-/** The numbers kept per operation: its operands and result, then its five partials. */
-const [A, B, Y, DA, DB, DAA, DAB, DBB, WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+/** The numbers kept per operation: its operands and its result. */
+const [A, B, Y] = [0, 1, 2];
+/** Its partials, which are kept apart since many tapes never need them. */
+const [DA, DB, DAA, DAB, DBB, WIDTH] = [0, 1, 2, 3, 4, 5];
 
 const { add: ADD, sub: SUB, mul: MUL } = BINARY;
 const { copy: COPY, square: SQUARE } = UNARY;
@@ -19,6 +21,8 @@ export interface ScalarSweeps {
   forward(stretch: number, plane: number): void;
   /** With `adjoints` and `tangents` (offsets, or −1), the sweep adds the second derivatives too. */
   backward(stretch: number, plane: number, adjoints: number, tangents: number): void;
+  /** Makes a zero factor win over NaN and Infinity from now on. False if it did so already. */
+  becomeCareful(): boolean;
 }
 
 /** Operations on scalars, in flat arrays that sweeps walk by loops, however long the tape is. */
@@ -29,7 +33,8 @@ export class ScalarTape implements ScalarSweeps {
   /** Per operation: the variables of its operands and of its result. */
   variables = new Int32Array(3 * 16);
   readonly rules: Rule[] = [];
-  #numbers = new Float64Array(WIDTH * 16);
+  #numbers = new Float64Array(3 * 16);
+  #partials = new Float64Array(0);
   #isReplayed = false;
 
   constructor(private readonly heap: Heap) {}
@@ -45,7 +50,7 @@ export class ScalarTape implements ScalarSweeps {
 
   /** The number that operand 0 or 1 of operation k had. */
   operandOf(k: number, side: number): number {
-    return this.#numbers[WIDTH * k + side];
+    return this.#numbers[3 * k + side];
   }
 
   record(
@@ -67,14 +72,22 @@ export class ScalarTape implements ScalarSweeps {
     this.variables[3 * k] = left;
     this.variables[3 * k + 1] = right;
     this.variables[3 * k + 2] = result;
-    this.#numbers[WIDTH * k + A] = a;
-    this.#numbers[WIDTH * k + B] = b;
-    this.#numbers[WIDTH * k + Y] = y;
+    this.#numbers[3 * k + A] = a;
+    this.#numbers[3 * k + B] = b;
+    this.#numbers[3 * k + Y] = y;
+  }
+
+  #roomForPartials(): Float64Array {
+    const before = this.#partials;
+    if (before.length >= WIDTH * this.length) return before;
+    (this.#partials = new Float64Array((WIDTH * this.variables.length) / 3)).set(before);
+    return this.#partials;
   }
 
   /** Takes the partials of the last operation now, since its rule may read data that changes. */
   differentiateLast(): void {
     const k = this.length - 1;
+    this.#roomForPartials();
     for (let order = 1; order <= this.rules[k].eagerOrder; order++) this.#differentiate(k, order);
   }
 
@@ -85,82 +98,92 @@ export class ScalarTape implements ScalarSweeps {
     for (let k = this.starts[stretch], end = this.endOf(stretch); k < end; k++) {
       const left = variables[3 * k];
       const right = variables[3 * k + 1];
-      const at = WIDTH * k;
-      const a = left === CONSTANT ? numbers[at + A] : (numbers[at + A] = data[values + left]);
-      const b = right === CONSTANT ? numbers[at + B] : (numbers[at + B] = data[values + right]);
-      data[values + variables[3 * k + 2]] = numbers[at + Y] = ruleValue(rules[k], a, b);
+      const a = left === CONSTANT ? numbers[3 * k + A] : (numbers[3 * k + A] = data[values + left]);
+      const b =
+        right === CONSTANT ? numbers[3 * k + B] : (numbers[3 * k + B] = data[values + right]);
+      data[values + variables[3 * k + 2]] = numbers[3 * k + Y] = ruleValue(rules[k], a, b);
     }
   }
 
   linearize(order: 1 | 2): void {
-    const numbers = this.#numbers;
+    const [numbers, partials] = [this.#numbers, this.#roomForPartials()];
     for (let k = 0, at = 0; k < this.length; k++, at += WIDTH) {
       const rule = this.rules[k];
       // The commonest rules are spelt out, which saves calls that the engine cannot inline.
       if (rule !== MUL && rule !== ADD && rule !== SUB && rule !== COPY) {
         if (this.#isReplayed || order > rule.eagerOrder) this.#differentiate(k, order);
       } else if (order === 1) {
-        numbers[at + DA] = rule === MUL ? numbers[at + B] : 1;
-        numbers[at + DB] = rule === MUL ? numbers[at + A] : rule === SUB ? -1 : 1;
+        partials[at + DA] = rule === MUL ? numbers[3 * k + B] : 1;
+        partials[at + DB] = rule === MUL ? numbers[3 * k + A] : rule === SUB ? -1 : 1;
       } else {
-        numbers[at + DAA] = numbers[at + DBB] = 0;
-        numbers[at + DAB] = rule === MUL ? 1 : 0;
+        partials[at + DAA] = partials[at + DBB] = 0;
+        partials[at + DAB] = rule === MUL ? 1 : 0;
       }
     }
   }
 
   /** Evaluates one operation's partials of one order, by the operands that are not constants. */
   #differentiate(k: number, order: number): void {
-    const [variables, numbers, at] = [this.variables, this.#numbers, WIDTH * k];
-    const partials = order === 1 ? this.rules[k].first : this.rules[k].second;
+    const { variables } = this;
+    const numbers = this.#numbers;
+    const partials = this.#partials;
+    const at = WIDTH * k;
+    const formulas = order === 1 ? this.rules[k].first : this.rules[k].second;
     for (let j = 0; j <= order; j++) {
       const traced =
         (j === order || variables[3 * k] !== CONSTANT) &&
         (j === 0 || variables[3 * k + 1] !== CONSTANT);
-      const partial = traced && j < partials.length ? partials[j] : undefined;
-      numbers[at + (order === 1 ? DA : DAA) + j] = partial
-        ? partial(numbers[at + A], numbers[at + B], numbers[at + Y])
+      const partial = traced && j < formulas.length ? formulas[j] : undefined;
+      partials[at + (order === 1 ? DA : DAA) + j] = partial
+        ? partial(numbers[3 * k + A], numbers[3 * k + B], numbers[3 * k + Y])
         : 0;
     }
   }
 
   forward(stretch: number, plane: number): void {
     const { variables } = this;
-    const numbers = this.#numbers;
+    const partials = this.#partials;
     const { data } = this.heap;
     for (let k = this.starts[stretch], end = this.endOf(stretch); k < end; k++) {
-      const byLeft = chain(numbers[WIDTH * k + DA], data[plane + variables[3 * k]]);
-      const byRight = chain(numbers[WIDTH * k + DB], data[plane + variables[3 * k + 1]]);
+      const byLeft = chain(partials[WIDTH * k + DA], data[plane + variables[3 * k]]);
+      const byRight = chain(partials[WIDTH * k + DB], data[plane + variables[3 * k + 1]]);
       data[plane + variables[3 * k + 2]] = byLeft + byRight;
     }
   }
 
   backward(stretch: number, plane: number, adjoints: number, tangents: number): void {
     const { variables } = this;
-    const numbers = this.#numbers;
+    const partials = this.#partials;
     const { data } = this.heap;
     for (let k = this.endOf(stretch) - 1, start = this.starts[stretch]; k >= start; k--) {
       const left = variables[3 * k];
       const right = variables[3 * k + 1];
       const result = variables[3 * k + 2];
       const at = WIDTH * k;
-      let toLeft = chain(numbers[at + DA], data[plane + result]);
-      let toRight = chain(numbers[at + DB], data[plane + result]);
+      let toLeft = chain(partials[at + DA], data[plane + result]);
+      let toRight = chain(partials[at + DB], data[plane + result]);
       if (adjoints >= 0) {
         const weight = data[adjoints + result];
         const u = data[tangents + left];
         const v = data[tangents + right];
-        toLeft += chain(weight, chain(numbers[at + DAA], u) + chain(numbers[at + DAB], v));
-        toRight += chain(weight, chain(numbers[at + DAB], u) + chain(numbers[at + DBB], v));
+        toLeft += chain(weight, chain(partials[at + DAA], u) + chain(partials[at + DAB], v));
+        toRight += chain(weight, chain(partials[at + DAB], u) + chain(partials[at + DBB], v));
       }
       data[plane + left] += toLeft;
       data[plane + right] += toRight;
     }
   }
 
+  becomeCareful(): boolean {
+    return false;
+  }
+
   forEachOperand(k: number, visit: Visitor): void {
-    visit(this.variables[3 * k]);
-    visit(this.variables[3 * k + 1]);
+    const [left, right] = [this.variables[3 * k], this.variables[3 * k + 1]];
+    const constantSide = left === CONSTANT ? A : right === CONSTANT ? B : -1;
+    if (this.rules[k] === MUL && constantSide >= 0 && this.operandOf(k, constantSide) === 0) return;
+    visit(left);
+    visit(right);
   }
 
   forEachCurvedPair(visit: PairVisitor): void {

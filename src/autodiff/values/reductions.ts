@@ -15,6 +15,7 @@ import {
   scalarAt,
   scalarsOf,
   tensorAt,
+  Vector,
   type Tensor,
   type Value,
 } from './value.js';
@@ -44,10 +45,16 @@ export function extreme(value: Value, sign: number, name: string): Value {
 }
 
 /** √Σx², by way of a power of two that keeps the squares and their derivatives in range. */
-export function scaledRoot(largest: Value, sumOfSquares: (factor: Value) => Value): Value {
+export function scaledRoot(largest: Value, parts: readonly Value[], sum: (squares: Value[]) => Value): Value {
   const scale = apply(UNARY.binade, largest);
   const factor = apply(BINARY.div, new Scalar(1), scale);
-  return apply(BINARY.mul, apply(UNARY.root, sumOfSquares(factor)), scale);
+  const squares = parts.map((part) => {
+    const scaled = apply(BINARY.mul, part, factor);
+    // Fused with the square, the factor would be squared too.
+    if (scaled instanceof Vector) leafOf(scaled, scaled.tape);
+    return apply(UNARY.square, scaled);
+  });
+  return apply(BINARY.mul, apply(UNARY.root, sum(squares)), scale);
 }
 
 export function euclideanNorm(x: Value): Value {
@@ -57,9 +64,7 @@ export function euclideanNorm(x: Value): Value {
     if ((sum.number > 1e-100 && sum.number < 1e100) || x.length === 0)
       return apply(UNARY.sqrt, sum);
   }
-  return scaledRoot(extreme(apply(UNARY.abs, x), 1, 'norm'), (factor) =>
-    total(apply(UNARY.square, apply(BINARY.mul, x, factor))),
-  );
+  return scaledRoot(extreme(apply(UNARY.abs, x), 1, 'norm'), [x], ([squares]) => total(squares));
 }
 
 /** ln Σ exp(x), after a shift by the largest term. `spread` gives each element the shift of its sum. */

@@ -7,8 +7,9 @@ import { Leaf } from '../tape/leaf.js';
 import { CONSTANT } from '../tape/scalar-tape.js';
 import { Tape } from '../tape/tape.js';
 
-/** Up to this length, a vector costs less as scalars than as a block. */
-const SHORT = 32;
+/** Up to these lengths, a vector costs less as scalars than as a block: to record, and to replay. */
+const SHORT = 16;
+const SHORT_IN_REPLAY = 36;
 
 /** A number with its variable on a tape. A constant has no tape. */
 export class Scalar {
@@ -70,7 +71,7 @@ export type Tensor = List | Vector | Prepared;
 export type Value = Scalar | Tensor;
 
 export function isShort(length: number): boolean {
-  return length <= SHORT;
+  return length <= SHORT || (length <= SHORT_IN_REPLAY && !!Tape.active?.isForReplay);
 }
 
 /** Throws unless this tape is the one that is recording. */
