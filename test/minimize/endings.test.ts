@@ -2,6 +2,7 @@ import { minimize, minimizeAsync } from 'trust-region';
 import { autodiff, math, matvec, sum } from 'trust-region/autodiff';
 import { getProblem } from 'trust-region/problems';
 import { describe, expect, test } from 'vitest';
+import { atoms } from '../../bench/support/loop-models';
 import { range } from '../helpers/algebra';
 import {
   expectAt,
@@ -97,11 +98,13 @@ describe.each(Object.entries(FORMS))('%s', (_, form) => {
     ));
 
   test('a valley that has lost sight of the data is no minimizer', () => {
-    const result = solve(
-      ([a, b]) => squares(math`${a} * exp(${b} * ${[0, 100, 200]}) - ${[1, 2, 4]}`),
-      [1, 1],
-    );
-    expect(result.converged, result.message).toBe(result.f < 1e-20);
+    for (const start of range(12, (k) => [1 + k / 1000, 1])) {
+      const result = solve(
+        ([a, b]) => squares(math`${a} * exp(${b} * ${[0, 100, 200]}) - ${[1, 2, 4]}`),
+        start,
+      );
+      expect(result.converged, result.message).toBe(result.f < 1e-20);
+    }
   });
 
   test('a wild first step is recovered from', () => {
@@ -194,12 +197,20 @@ test.each([
   expectAt(minimize(finiteOnly(f), x0), answer, tolerance),
 );
 
-test('noise that swamps f is no minimizer', () =>
+test.each([1, 1.01, 1.05, 1.1])('noise that swamps f is no minimizer, from %d', (start) =>
   expectStalled(
-    minimize(([a, b]) => Math.tanh(a * a + b * b) + 5 * hash(1e9 * (a + 1.3 * b)), [1, 2]),
+    minimize(([a, b]) => Math.tanh(a * a + b * b) + 5 * hash(1e9 * (a + 1.3 * b)), [start, 2]),
     'noise',
     ['x[0]'],
-  ));
+  ),
+);
+
+test('a cluster of atoms converges from f alone, though it may turn and move freely', () => {
+  const { plain, x0 } = atoms(20);
+  const { status, evaluations } = minimize(plain, x0);
+  expect(status).toBe('converged');
+  expect(evaluations.f).toBeLessThan(100_000);
+});
 
 test('a wrong gradient names its variable', () => {
   const f = (x) => x.reduce((total, entry) => total + (entry - 1) ** 2, 0);

@@ -4,6 +4,7 @@ import { VISIBLE } from '../step/ratio.js';
 import { isNoisy, type Claim, type NewtonStep, type Noise } from './evidence.js';
 import { measureNoise } from './noise.js';
 import { MOST_LINES, Survey } from './survey.js';
+import { SWAMPED } from './tolerances.js';
 
 const EPS = Number.EPSILON;
 
@@ -68,7 +69,8 @@ export function* findDoubts(
   const isRough =
     !isAsked &&
     !objective.derivativeName &&
-    isNoisy({ level: Math.max(level, objective.noise(current)), rounding });
+    (isNoisy({ level: Math.max(level, objective.noise(current)), rounding }) ||
+      rounding > SWAMPED * Math.max(Math.abs(current.f), fall));
   const isGeneral = !isShort || isRough;
   return isGeneral || silent.length + weak.length > 0
     ? { silent, weak, isGeneral, rounding }
@@ -102,12 +104,12 @@ export function* surveyDoubts(
   { silent, weak, isGeneral, rounding }: Doubts,
   mayMove: boolean,
 ): Task<{ survey: Survey; noise: Noise; isComplete: boolean }> {
-  const { claim, newton, sensitivities, immaterial, fall } = grounds;
+  const { claim, newton, sensitivities, immaterial } = grounds;
   const { current, model, objective } = state;
   const size = Math.abs(current.f);
   const measured = yield* measureNoise(state, sensitivities);
   // The model's own idea of rounding is no better than its derivatives.
-  const credible = Math.max(100 * measured, 1e-10 * size, 1e-20 * fall, 1e-300);
+  const credible = Math.max(100 * measured, 1e-10 * size, 1e-300);
   const survey = new Survey(
     state,
     sensitivities,
@@ -140,7 +142,8 @@ export function* surveyDoubts(
   }
   const noise = {
     level: survey.noise > CLEAR_OF_UNDERFLOW || size > 0 ? survey.noise : 0,
-    rounding: rounding > 1e4 * credible ? Math.max(EPS * size, 1e-300) : rounding,
+    rounding:
+      rounding > 1e4 * Math.max(credible, survey.noise) ? Math.max(EPS * size, 1e-300) : rounding,
   };
   return { survey, noise, isComplete };
 }

@@ -73,8 +73,8 @@ export class Drift {
     }
   }
 
-  /** The variables that are about to overflow, or that have gone on growing since f levelled off if any has doubled. */
-  runaways({ x, f }: Point): number[] {
+  /** The variables that are about to overflow, or that have gone on growing since f levelled off, if any has doubled or need not. */
+  runaways({ x, f }: Point, mustDouble: boolean = true): number[] {
     const { start } = this;
     const beyond = (limit: (i: number) => number): number[] =>
       [...x.keys()].filter((i) => Math.abs(x[i]) > limit(i));
@@ -83,7 +83,7 @@ export class Drift {
     }
     if (this.#longSteps <= STEPS_TO_TELL || this.#anchorValue - f > LEVEL * Math.abs(f)) return [];
     const before = (i: number): number => Math.max(Math.abs(this.#anchor![i]), Math.abs(start[i]));
-    return x.some((entry, i) => Math.abs(entry) > 2 * before(i))
+    return !mustDouble || x.some((entry, i) => Math.abs(entry) > 2 * before(i))
       ? beyond((i) => 1.1 * before(i))
       : [];
   }

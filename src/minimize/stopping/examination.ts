@@ -9,6 +9,7 @@ import { SaddleEscape } from './escape.js';
 import type { Claim, Findings, NewtonStep } from './evidence.js';
 import { examineNewtonStep } from './newton-step.js';
 import type { Progress, Signal } from './progress.js';
+import { isLevelValley } from './survey.js';
 import { verdict } from './verdict.js';
 
 /** Surveys may move a run this often. Past that the model is of no use, and the run has stalled. */
@@ -251,6 +252,10 @@ export class Examination {
         state.current.f - survey.lowestValue < NOT_WORTH_FOLLOWING * Math.abs(before);
       if (tail && runaways.length === 0) runaways = [...tail.variables];
       else if (mayMove && !isSpent && (yield* this.#jumpTo(survey.lowest))) return 'go-on';
+    }
+    // Along a level valley, any steady growth shows that x has not come to rest.
+    if (runaways.length === 0 && newton && profiles.some(isLevelValley)) {
+      runaways = drift.runaways(state.current, false);
     }
     const isOpen =
       runaways.length > 0

@@ -19,7 +19,9 @@ export function* measureNoise(state: RunState, sensitivities: Float64Array): Tas
   let noise = 0;
   for (let length = shortest; length < 0.1; length *= 300) {
     for (let i = 0; i < trial.x.length; i++) {
-      trial.x[i] = current.x[i] + length * context.random.uniform() * sizes.sizeOf(i);
+      // The shortest line shows rounding, and so takes nothing from the model.
+      const size = length === shortest ? Math.abs(current.x[i]) : sizes.sizeOf(i);
+      trial.x[i] = current.x[i] + length * context.random.uniform() * size;
     }
     const found = yield* noiseAlong(context, objective, current, trial.x, spare);
     if (found === undefined && length < 1e-3) {

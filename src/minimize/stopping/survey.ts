@@ -33,6 +33,11 @@ export interface Profile {
   readonly step: Float64Array | undefined;
 }
 
+/** Whether the model saw no curvature along a slanting line, and f is level there for a while too. */
+export function isLevelValley({ shape, isWeak, isAxis }: Profile): boolean {
+  return shape === 'basin' && isWeak && !isAxis;
+}
+
 /** Scans f along lines through the iterate, and moves to each lower point that it finds. */
 export class Survey {
   readonly profiles: Profile[] = [];

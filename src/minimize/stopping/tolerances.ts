@@ -9,3 +9,6 @@ export const COARSE_TOLERANCE = 1e-7;
 
 /** A decrease below this share of f is not worth having, unless `fTolerance` allows more. */
 export const IMMATERIAL = 1e-10;
+
+/** Errors beyond this share of f are a material part of it. */
+export const SWAMPED = 1e-6;

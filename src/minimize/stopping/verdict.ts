@@ -1,8 +1,8 @@
 import { endings, type Ending } from './endings.js';
 import { isNoisy, type Evidence, type Findings } from './evidence.js';
 import type { Shape } from './scan.js';
-import type { Profile } from './survey.js';
-import { IMMATERIAL } from './tolerances.js';
+import { isLevelValley, type Profile } from './survey.js';
+import { IMMATERIAL, SWAMPED } from './tolerances.js';
 
 /** Noise that hides a change of this share of x leaves the minimizer unknown. */
 const TOO_WIDE = 0.25;
@@ -47,6 +47,8 @@ function variablesOf(profiles: readonly Profile[]): number[] {
 /** What a survey's findings hold against a minimizer. */
 class Objections {
   readonly #isNoisy: boolean;
+  readonly #isAllFlat: boolean;
+  readonly #isSwamped: boolean;
   /** Whether f is zero to rounding. Along a slanting line, the rounding of x is then all that shows. */
   readonly #isZero: boolean;
   /** The variables that have grown far beyond their start. */
@@ -56,7 +58,13 @@ class Objections {
     private readonly evidence: Evidence,
     private readonly findings: Findings,
   ) {
-    this.#isNoisy = isNoisy(findings.noise);
+    const { length } = evidence.point.x;
+    const flat = this.#shaped('flat');
+    this.#isAllFlat = new Set(flat.flatMap(({ variables }) => variables)).size === length;
+    this.#isSwamped = findings.noise.level > SWAMPED * Math.abs(evidence.point.f);
+    // Rounding that no change in any variable can outgrow is noise, whatever the model makes of it.
+    const drowns = this.#isSwamped && flat.filter(({ isAxis }) => isAxis).length >= length;
+    this.#isNoisy = isNoisy(findings.noise) || drowns;
     this.#isZero = Math.abs(evidence.point.f) <= 100 * findings.noise.rounding;
     this.#far = [...evidence.point.x.keys()].filter(
       (i) => this.#growth(i) > FAR && this.#growth(i) < Infinity && this.#matters(i),
@@ -100,6 +108,7 @@ class Objections {
     const isLoose =
       claim.kind === 'creep' ||
       (newton?.size ?? 0) > LOOSE ||
+      profiles.some(isLevelValley) ||
       this.#shaped('flat', 'plateau').length + this.#far.length > 0;
     return runaways.length > 0 && isLoose && !isBracketed
       ? endings.runaway(this.#names(runaways), point.f)
@@ -133,14 +142,12 @@ class Objections {
     const { noise, profiles } = this.findings;
     const size = Math.abs(point.f);
     if (!this.#isNoisy) {
-      const isSwamped = noise.level > 1e-6 * size && size > 1e-14 * fall;
+      const isSwamped = this.#isSwamped && size > 1e-14 * fall;
       return isSwamped && this.#far.length > 0 ? this.#unresolved([]) : undefined;
     }
-    const isAllFlat =
-      new Set(this.#shaped('flat').flatMap(({ variables }) => variables)).size === point.x.length;
     const blurred = profiles.filter(({ shape, width, isAxis }) =>
       shape === 'flat'
-        ? isAllFlat
+        ? this.#isAllFlat
         : shape === 'rough' ||
           shape === 'plateau' ||
           (shape === 'basin' && !isAxis && width > 30 * LOOSE) ||
@@ -161,9 +168,10 @@ class Objections {
       Math.abs(Math.log(this.#growth(i))) > Math.log(limit) &&
       this.#growth(i) < Infinity &&
       this.#matters(i);
+    const isInDoubt = !isPinnedDown || this.findings.profiles.some(({ isWeak }) => isWeak);
     const valleys = this.#shaped('basin').filter(
-      ({ variables, isWeak, isAxis }) =>
-        !this.#isZero && (isWeak || !isPinnedDown) && !isAxis && variables.some(hasStrayed),
+      ({ variables, isAxis }) =>
+        !this.#isZero && isInDoubt && !isAxis && variables.some(hasStrayed),
     );
     return valleys.length > 0 ? endings.plateau(this.#names(variablesOf(valleys))) : undefined;
   }
