@@ -41,8 +41,9 @@ export function unary(
 
 export function binary(name: string, operate: (a: Value, b: Value) => Value): BinaryOperation {
   return (a, b, ...extra: unknown[]) => {
-    if (extra.length > 0 && !areHarmless(b, extra))
+    if (extra.length > 0 && !areHarmless(b, extra)) {
       throw tooManyOperands(name, 2, 2 + extra.length);
+    }
     return new Traced(operate(valueOf(a, name), valueOf(b, name)));
   };
 }

@@ -138,8 +138,9 @@ export function matvec(a: MatrixOperand, x: Operand): Traced {
 export function cholesky(a: MatrixOperand): Cholesky {
   const square = matrixOf(a, 'the matrix of cholesky');
   const [n, columns] = sizeOf(square);
-  if (n !== columns)
+  if (n !== columns) {
     throw new RangeError(`cholesky needs a square matrix, but it has ${describeShape(square)}.`);
+  }
   const factorization = factorize(square, n);
   return {
     lower: () => new Traced(factorization.lower()),

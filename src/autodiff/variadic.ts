@@ -10,7 +10,9 @@ function hypot(sides: readonly Value[]): Value {
   if (sides.length === 2) return apply(BINARY.hypot, sides[0], sides[1], 'hypot');
   // Pair by pair, the curvature would be lost wherever the first two are zero.
   const sizes = sides.map((side) => apply(UNARY.abs, side));
-  return scaledRoot(fold(BINARY.max, sizes, 'hypot'), sides, (squares) => fold(BINARY.add, squares));
+  return scaledRoot(fold(BINARY.max, sizes, 'hypot'), sides, (squares) =>
+    fold(BINARY.add, squares),
+  );
 }
 
 const VARIADIC = {

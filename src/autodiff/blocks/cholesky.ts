@@ -86,8 +86,9 @@ export class SolveBlock extends FactoredBlock {
   /** Adds S to B's part of the plane, and −S·Xᵀ to A's. */
   #carryBack(solved: number, plane: number): void {
     const { heap, matrix, result } = this;
-    if (this.#right.isTraced)
+    if (this.#right.isTraced) {
       heap.arena.kernels.axpy(1, solved, plane + this.#right.variable, result.length);
+    }
     if (matrix.isTraced) {
       addProduct(
         heap,
@@ -215,8 +216,9 @@ export class LowerBlock extends FactoredBlock {
   }
 
   backward(plane: number): void {
-    if (!this.isIdle(plane))
+    if (!this.isIdle(plane)) {
       this.#carryBack(this.#weighted(this.result.at, plane, this.space(1)), plane);
+    }
   }
 
   override curve(adjoints: number, tangents: number, plane: number): void {

@@ -74,15 +74,17 @@ export class ExtremeBlock extends Block {
   forward(plane: number): void {
     const [{ data }, chosen] = [this.heap, this.#chosen];
     const [from, to] = [plane + this.operands[0].variable, plane + this.result.variable];
-    for (let k = 0; k < chosen.length; k++)
+    for (let k = 0; k < chosen.length; k++) {
       data[to + k] = chosen[k] < 0 ? 0 : data[from + chosen[k]];
+    }
   }
 
   backward(plane: number): void {
     const [{ data }, chosen] = [this.heap, this.#chosen];
     const [from, to] = [plane + this.operands[0].variable, plane + this.result.variable];
-    for (let k = 0; k < chosen.length; k++)
+    for (let k = 0; k < chosen.length; k++) {
       if (chosen[k] >= 0) data[from + chosen[k]] += data[to + k];
+    }
   }
 
   override forEachOperand(k: number, visit: Visitor): void {

@@ -252,14 +252,24 @@ export function isElementary(callee: Callee): boolean {
   return ELEMENTARY.has(callee);
 }
 
-/** A function of pairs: in SIMD instructions as far as they reach, and by calls beyond. */
-export function emitCall(code: Assembler, callee: Callee, operands: Pair[], lanes: 1 | 2): Pair {
-  const attempt = ELEMENTARY.get(callee)?.(code, ...operands);
-  if (!attempt) return code.call(callee, operands, lanes);
-  const { value, isValid } = attempt;
-  if (!isValid) return value;
-  code.push(isValid).plain('allTrue').plain('i32IsZero').plain('if');
-  code.push(code.apply('select', value, code.call(callee, operands, lanes), isValid)).pop(value);
-  code.plain('end');
-  return value;
+/**
+ * Calls of one function, with a list of operands each: in SIMD instructions as far as they reach,
+ * and in JavaScript beyond. No branch comes between them, so the processor can overlap them.
+ */
+export function emitCalls(code: Assembler, callee: Callee, calls: Pair[][], lanes: 1 | 2): Pair[] {
+  const inline = ELEMENTARY.get(callee);
+  if (!inline) return calls.map((operands) => code.call(callee, operands, lanes));
+  const attempts = calls.map((operands) => inline(code, ...operands));
+  const masks = attempts.flatMap(({ isValid }) => isValid ?? []);
+  if (masks.length > 0) {
+    const allValid = masks.reduce((a, b) => code.apply('and', a, b));
+    code.push(allValid).plain('allTrue').plain('i32IsZero').plain('if');
+    attempts.forEach(({ value }, k) => {
+      code
+        .push(code.apply('select', value, code.call(callee, calls[k], lanes), masks[k]))
+        .pop(value);
+    });
+    code.plain('end');
+  }
+  return attempts.map(({ value }) => value);
 }

@@ -1,5 +1,5 @@
 import type { Assembler, Pair, PairOrNumber } from './assembler.js';
-import { emitCall } from './elementary.js';
+import { emitCalls } from './elementary.js';
 import type { Term } from './program.js';
 
 /** Writes the instructions of any term but an input. */
@@ -12,7 +12,7 @@ export function emitTerm(code: Assembler, term: Term, operands: Pair[], lanes: 1
     case 'constant':
       return code.push(term.number).pop();
     case 'call':
-      return emitCall(code, term.callee!, operands, lanes);
+      return emitCalls(code, term.callee!, [operands], lanes)[0];
     case 'chain':
       return code.apply('and', code.mul(a, b), code.apply('and', isNonZero(a), isNonZero(b)));
     case 'keep':

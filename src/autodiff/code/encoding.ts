@@ -95,7 +95,6 @@ export const PLAIN = {
   i32AtLeast: [0x4f],
   i32Add: [0x6a],
   i32Sub: [0x6b],
-  i32And: [0x71],
   i32ShiftLeft: [0x74],
   splat: simd(0x14),
   allTrue: simd(0xc3),

@@ -1,13 +1,18 @@
 import { Assembler, type KernelSource, type Pair } from '../code/assembler.js';
+import { emitCalls, isElementary } from '../code/elementary.js';
 import { emitTerm } from '../code/emit.js';
-import type { Program } from '../code/program.js';
+import type { Program, Term } from '../code/program.js';
 
-/** Writes a program as one SIMD loop. Its parameters are the length, then the addresses. */
+/** An elementary function is a long chain of dependent instructions. So many of them run side by side. */
+const INTERLEAVED = 3;
+
+/** Writes a program as SIMD loops. Its parameters are the length, then the addresses. */
 class LoopWriter {
   readonly code: Assembler;
-  /** The local with the byte offset of the current pair of elements. */
+  /** The local with the byte offset of the current element. */
   readonly #cursor: number;
-  readonly #registers: Pair[] = [];
+  /** For each term, its values for the pairs of elements in hand. A uniform term has only one. */
+  readonly #registers: Pair[][] = [];
   readonly #sums: Pair[];
 
   constructor(private readonly program: Program) {
@@ -17,16 +22,28 @@ class LoopWriter {
     for (let local = 0; local < cursor; local++) {
       code.get(local).integer(3).plain('i32ShiftLeft').set(local);
     }
-    this.#compute(true, 1);
-    code.plain('block').plain('loop');
-    code.get(cursor).integer(8).plain('i32Add').get(0).plain('i32AtLeast').indexed('branchIf', 1);
-    this.#elements(2);
-    code.get(cursor).integer(16).plain('i32Add').set(cursor);
-    code.indexed('branch', 0).plain('end').plain('end');
-    code.get(0).integer(8).plain('i32And').plain('if');
-    this.#elements(1);
-    code.plain('end');
+    this.#compute(true, 1, 1);
+    const isLong = program.terms.some(
+      ({ uniform, callee }) => !uniform && callee && isElementary(callee),
+    );
+    this.#loop(isLong ? INTERLEAVED : 1, 2);
+    this.#loop(1, 1);
     this.#storeCells();
+  }
+
+  /** Takes `pairs` at a time while there are enough. With one lane, each element fills both. */
+  #loop(pairs: number, lanes: 1 | 2): void {
+    const [{ code }, cursor, step] = [this, this.#cursor, 8 * lanes * pairs];
+    code.plain('block').plain('loop');
+    code
+      .get(cursor)
+      .integer(step - 8)
+      .plain('i32Add');
+    code.get(0).plain('i32AtLeast').indexed('branchIf', 1);
+    this.#compute(false, pairs, lanes);
+    for (let pair = 0; pair < pairs; pair++) this.#storeElements(pair, lanes);
+    code.get(cursor).integer(step).plain('i32Add').set(cursor);
+    code.indexed('branch', 0).plain('end').plain('end');
   }
 
   #element(address: number): Assembler {
@@ -36,35 +53,42 @@ class LoopWriter {
       .plain('i32Add');
   }
 
-  #compute(uniform: boolean, lanes: 1 | 2): void {
-    const [code, registers] = [this.code, this.#registers];
+  #valueOf({ register, uniform }: Term, pair: number = 0): Pair {
+    return this.#registers[register][uniform ? 0 : pair];
+  }
+
+  #compute(uniform: boolean, pairs: number, lanes: 1 | 2): void {
+    const { code } = this;
     for (const term of this.program.terms) {
       if (term.uniform !== uniform) continue;
-      if (term.op === 'input') {
-        if (uniform) code.get(term.number + 1);
-        else this.#element(term.number);
-        registers[term.register] = code.indexed(lanes === 2 ? 'load' : 'loadSplat', 0).pop();
-      } else {
-        const operands = term.operands.map(({ register }) => registers[register]);
-        registers[term.register] = emitTerm(code, term, operands, lanes);
-      }
+      const operands = Array.from({ length: pairs }, (_, pair) =>
+        term.operands.map((operand) => this.#valueOf(operand, pair)),
+      );
+      this.#registers[term.register] = term.callee
+        ? emitCalls(code, term.callee, operands, lanes)
+        : operands.map((list, pair) =>
+            term.op === 'input' ? this.#load(term, pair, lanes) : emitTerm(code, term, list, lanes),
+          );
     }
-    // What a branch has computed is not to be had outside it.
+    // What a loop has computed is not to be had outside it.
     code.forgetShared();
   }
 
-  /** The work for a pair of elements, or for a last single one, which fills both lanes. */
-  #elements(lanes: 1 | 2): void {
+  #load({ uniform, number }: Term, pair: number, lanes: 1 | 2): Pair {
+    const code = uniform ? this.code.get(number + 1) : this.#element(number);
+    return code.indexed(lanes === 2 ? 'load' : 'loadSplat', 16 * pair).pop();
+  }
+
+  #storeElements(pair: number, lanes: 1 | 2): void {
     const { code } = this;
-    this.#compute(false, lanes);
     this.program.outputs.forEach(({ term, mode, address }, k) => {
-      const value = this.#registers[term.register];
+      const value = this.#valueOf(term, pair);
       if (mode === 'sum') {
         const added = lanes === 2 ? value : code.apply('pack', value, 0);
         code.push(code.add(this.#sums[k], added)).pop(this.#sums[k]);
       } else if (!term.uniform) {
         this.#element(address).push(value);
-        if (lanes === 2) code.indexed('store', 0);
+        if (lanes === 2) code.indexed('store', 16 * pair);
         else code.storeLane(0);
       }
     });
@@ -73,7 +97,7 @@ class LoopWriter {
   #storeCells(): void {
     const { code } = this;
     this.program.outputs.forEach(({ term, mode, address }, k) => {
-      let value = this.#registers[term.register];
+      let value = this.#valueOf(term);
       if (mode === 'sum') {
         const before = code
           .get(address + 1)

@@ -126,8 +126,9 @@ export function layOut(tape: Tape, firstInner: number, parse: Parse): Layout {
       const { links, data, firstCell, size } = templates[motifAt[k]];
       words[listed++] = 8 * record;
       words[2 * record] = motifAt[k];
-      for (let i = 0; i < links.length; i++)
+      for (let i = 0; i < links.length; i++) {
         words[2 * record + 1 + i] = 8 * scalars.variables[3 * k + links[i]];
+      }
       for (let i = 0; i < data.length; i++) {
         cells[record + firstCell + i] = scalars.operandOf(k + Math.floor(data[i] / 3), data[i] % 3);
       }

@@ -62,8 +62,9 @@ function findPhrases(scalars: ScalarTape): Int32Array {
     const repeats = [0];
     for (let i = 0; i < count; i++) {
       pairs[i] = 0;
-      if (i + 1 === count || isCut[starts[i + 1]] || starts[i + 2] - starts[i] > MAX_LENGTH)
+      if (i + 1 === count || isCut[starts[i + 1]] || starts[i + 2] - starts[i] > MAX_LENGTH) {
         continue;
+      }
       const pair = (pairs[i] = 1 + numbering.of(phrases[i] * known + phrases[i + 1]));
       if (pair === repeats.length) repeats.push(0);
       // In a run of one phrase, the pairs overlap.

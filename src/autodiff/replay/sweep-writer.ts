@@ -1,5 +1,5 @@
 import { Assembler, type KernelSource, type Pair } from '../code/assembler.js';
-import { emitCall, isElementary } from '../code/elementary.js';
+import { emitCalls, isElementary } from '../code/elementary.js';
 import { emitTerm } from '../code/emit.js';
 import type { Term } from '../code/program.js';
 import type { Heap } from '../tape/heap.js';
@@ -105,7 +105,7 @@ class InstanceWriter {
       const operands = first.operands.map((operand, side) =>
         code.apply('pack', this.#pairOf(operand), this.#pairOf(second.operands[side])),
       );
-      const both = emitCall(code, first.callee!, operands, 2);
+      const [both] = emitCalls(code, first.callee!, [operands], 2);
       this.#pairs.set(first, code.lane(both, 0)).set(second, code.lane(both, 1));
     }
   }

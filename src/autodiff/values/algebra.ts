@@ -69,8 +69,9 @@ export interface Factorization {
 
 function factorizeByBlocks(given: Tensor, n: number): Factorization {
   const matrix = picked(given, n * n, n, (out) => {
-    for (let i = 0; i < n; i++)
+    for (let i = 0; i < n; i++) {
       for (let j = 0; j <= i; j++) out[i * n + j] = out[j * n + i] = i * n + j;
+    }
   });
   const both = [matrix, byBlock([matrix], n * n, n, (site) => new FactorBlock(site))];
   return {

@@ -59,9 +59,9 @@ function pending(rule: Rule, a: Value, b: Value | undefined, tape: Tape): Pendin
     const constant = [node.a, node.b].findIndex(
       (side) => side instanceof Pending && !side.sources.length,
     );
-    if (tape.isForReplay && node.sources.length > 0 && constant >= 0)
+    if (tape.isForReplay && node.sources.length > 0 && constant >= 0) {
       leafOf(constant ? b! : a, tape);
-    else if (node.sources.length <= MAX_SOURCES && node.weight <= MAX_WEIGHT) return node;
+    } else if (node.sources.length <= MAX_SOURCES && node.weight <= MAX_WEIGHT) return node;
     else leafOf(node.b && node.b.weight > node.a.weight ? b! : a, tape);
   }
 }

@@ -100,8 +100,9 @@ export function matrixOf(source: unknown, name: string, width?: number): Tensor 
     return new Prepared(new SparseMatrix(source, name, rows, columns), columns);
   }
   const table = source as ArrayLike<ArrayLike<unknown>>;
-  if (!isMatrixLike(source) && !Array.from(table).every(holdsNumbers))
+  if (!isMatrixLike(source) && !Array.from(table).every(holdsNumbers)) {
     return tracedRows(table, name);
+  }
   const columns = width ?? (isMatrixLike(source) ? source.columns : (table[0]?.length ?? 1));
   checkRowCount(source, name, rows, columns);
   return constantTensor(rows * columns, columns, (out) =>

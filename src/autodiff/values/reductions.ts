@@ -45,7 +45,11 @@ export function extreme(value: Value, sign: number, name: string): Value {
 }
 
 /** √Σx², by way of a power of two that keeps the squares and their derivatives in range. */
-export function scaledRoot(largest: Value, parts: readonly Value[], sum: (squares: Value[]) => Value): Value {
+export function scaledRoot(
+  largest: Value,
+  parts: readonly Value[],
+  sum: (squares: Value[]) => Value,
+): Value {
   const scale = apply(UNARY.binade, largest);
   const factor = apply(BINARY.div, new Scalar(1), scale);
   const squares = parts.map((part) => {
@@ -61,8 +65,9 @@ export function euclideanNorm(x: Value): Value {
   if (x instanceof Scalar) return apply(UNARY.abs, x);
   if (!Tape.active?.isForReplay || x.length === 0) {
     const sum = total(apply(UNARY.square, x));
-    if ((sum.number > 1e-100 && sum.number < 1e100) || x.length === 0)
+    if ((sum.number > 1e-100 && sum.number < 1e100) || x.length === 0) {
       return apply(UNARY.sqrt, sum);
+    }
   }
   return scaledRoot(extreme(apply(UNARY.abs, x), 1, 'norm'), [x], ([squares]) => total(squares));
 }

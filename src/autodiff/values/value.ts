@@ -118,8 +118,9 @@ function stack(scalars: readonly Scalar[], tape: Tape): Leaf {
     const { number, variable, tape: owner } = scalars[i];
     if (owner) checkActive(owner);
     tape.heap.data[at + i] = number;
-    if (first >= 0)
+    if (first >= 0) {
       tape.scalars.record(UNARY.copy, variable, CONSTANT, first + i, number, number, number);
+    }
   }
   return new Leaf(at, length, first);
 }
