@@ -31,6 +31,7 @@ export interface Grounds {
   /** A change in f that is not worth having, and how far f has fallen since the start. */
   readonly immaterial: number;
   readonly fall: number;
+  readonly firstValue: number;
   /** Whether the search for negative curvature met a flat direction. */
   readonly isNearSingular: boolean;
 }
@@ -38,7 +39,7 @@ export interface Grounds {
 /** Nothing if the model alone shows a minimizer. */
 export function* findDoubts(
   state: RunState,
-  { claim, newton, sensitivities, immaterial, fall, isNearSingular }: Grounds,
+  { claim, newton, sensitivities, immaterial, fall, firstValue, isNearSingular }: Grounds,
 ): Task<Doubts | undefined> {
   const { objective, current, ratioTest, model, spare, sizes } = state;
   sizes.moveTo(current.x, sensitivities);
@@ -70,7 +71,7 @@ export function* findDoubts(
     !isAsked &&
     !objective.derivativeName &&
     (isNoisy({ level: Math.max(level, objective.noise(current)), rounding }) ||
-      rounding > SWAMPED * Math.max(Math.abs(current.f), fall));
+      rounding > SWAMPED * Math.max(Math.abs(current.f), Math.abs(firstValue)));
   const isGeneral = !isShort || isRough;
   return isGeneral || silent.length + weak.length > 0
     ? { silent, weak, isGeneral, rounding }

@@ -46,7 +46,7 @@ export class Drift {
   constructor(
     private readonly space: Workspace,
     private readonly start: Float64Array,
-    private readonly firstValue: number,
+    readonly firstValue: number,
   ) {}
 
   /** How far f has fallen since the start, also where a constant in it hides that. */

@@ -228,6 +228,7 @@ export class Examination {
       sensitivities,
       immaterial,
       fall: drift.fall(before),
+      firstValue: drift.firstValue,
       isNearSingular: this.#escape.isNearSingular,
     };
     const doubts = yield* findDoubts(state, grounds);
