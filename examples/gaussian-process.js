@@ -1,6 +1,15 @@
 // A Gaussian process: its height, length and noise by maximum likelihood, and then its mean at new times.
 import { minimize } from 'trust-region';
-import { autodiff, cholesky, dot, exp, identity, math, matrix, matvec } from 'trust-region/autodiff';
+import {
+  autodiff,
+  cholesky,
+  dot,
+  exp,
+  identity,
+  math,
+  matrix,
+  matvec,
+} from 'trust-region/autodiff';
 import { seededNormal } from './noise.js';
 
 const normal = seededNormal(4);

@@ -75,8 +75,9 @@ export function predatorPrey(steps) {
             .add(fourth[j])
             .mul(h / 6);
         [u, v] = [u.add(change(0)), v.add(change(1))];
-        if (i % 5 === 4)
-          {total = total.add(u.sub(prey[k]).square().add(v.sub(predators[k++]).square()));}
+        if (i % 5 === 4) {
+          total = total.add(u.sub(prey[k]).square().add(v.sub(predators[k++]).square()));
+        }
       }
       return total;
     },

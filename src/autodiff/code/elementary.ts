@@ -40,13 +40,13 @@ function factorial(k: number): number {
   return k < 2 ? 1 : k * factorial(k - 1);
 }
 
-/** Estrin's scheme, whose chain of dependent operations is short. */
-function polynomial(code: Assembler, x: Pair, coefficients: readonly PairOrNumber[]): Pair {
-  const halved = coefficients.flatMap((even, k) => {
+/** Horner's scheme in x², on pairs of terms, which halves its chain of dependent operations. */
+function polynomial(code: Assembler, x: Pair, coefficients: readonly number[]): Pair {
+  const halved = coefficients.flatMap((even, k): PairOrNumber | [] => {
     if (k % 2) return [];
     return k + 1 < coefficients.length ? code.add(code.mul(x, coefficients[k + 1]), even) : even;
   });
-  return halved.length > 1 ? polynomial(code, square(code, x), halved) : (halved[0] as Pair);
+  return halved.reduceRight((sum, term) => code.add(code.mul(sum, square(code, x)), term)) as Pair;
 }
 
 function square(code: Assembler, x: Pair): Pair {

@@ -4,7 +4,7 @@ import { emitTerm } from '../code/emit.js';
 import type { Program, Term } from '../code/program.js';
 
 /** An elementary function is a long chain of dependent instructions. So many of them run side by side. */
-const INTERLEAVED = 3;
+const INTERLEAVED = 4;
 
 /** Writes a program as SIMD loops. Its parameters are the length, then the addresses. */
 class LoopWriter {
