@@ -2,7 +2,7 @@ export type { BinaryOperation, UnaryOperation } from './arity.js';
 export { autodiff, type Differentiated } from './autodiff.js';
 export { defineOperation, type BinaryDefinition, type UnaryDefinition } from './custom.js';
 export * from './elementwise.js';
-export { math } from './math.js';
+export { math } from './notation/math.js';
 export * from './matrices.js';
 export * from './operations.js';
 export type { AutodiffOptions } from './recorder.js';

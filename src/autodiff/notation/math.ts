@@ -1,7 +1,7 @@
-import type { MatrixInput } from '../linalg/matrix.js';
-import { describe } from '../support/options.js';
-import * as elementwise from './elementwise.js';
-import { diag, logSumExpRows, matmul, matvec, sumRows, transpose } from './matrices.js';
+import type { MatrixInput } from '../../linalg/matrix.js';
+import { describe } from '../../support/options.js';
+import * as elementwise from '../elementwise.js';
+import { diag, logSumExpRows, matmul, matvec, sumRows, transpose } from '../matrices.js';
 import {
   constant,
   dot,
@@ -12,10 +12,10 @@ import {
   segmentSum,
   sum,
   where,
-} from './operations.js';
+} from '../operations.js';
 import { parse, type Instruction, type Signature } from './parser.js';
-import type { Operand, Traced } from './traced.js';
-import { variadic, type VariadicName } from './variadic.js';
+import type { Operand, Traced } from '../traced.js';
+import { variadic, type VariadicName } from '../variadic.js';
 
 const FIXED = {
   ...elementwise,

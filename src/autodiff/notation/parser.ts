@@ -1,4 +1,4 @@
-import { nearestName } from '../support/options.js';
+import { nearestName } from '../../support/options.js';
 
 /** A function that a formula may call, with the least and the most operands that it takes. With no most, it takes them as a list. */
 export type Signature = readonly [
