@@ -1,7 +1,7 @@
 import type { Box } from '../linalg/box.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
-import type { Task } from '../support/task.js';
+import { Interruption, type Task } from '../support/task.js';
 
 /** A stencil's nodes in steps from x, and the weights of its differences of order 1 to 4. */
 interface Stencil {
@@ -65,6 +65,7 @@ export class StencilSampler {
   #base!: Float64Array;
   #i = 0;
   #shortest = 0;
+  #isFar = false;
 
   static footprint(m: number): number {
     return Rows.footprint(4, m) + strideOf(m);
@@ -102,6 +103,7 @@ export class StencilSampler {
     const above = box ? box.upper[i] - x : Infinity;
     const below = box ? x - box.lower[i] : Infinity;
     let step = this.stepFor(wanted);
+    this.#isFar = !mayShrink && 16 * step > Math.abs(x);
     for (let tries = mayShrink ? 6 : 1; tries > 0 && x + step !== x; tries--, step /= 1024) {
       const sample =
         (2 * step <= Math.min(above, below) && (yield* this.#apply(CENTRAL, step))) ||
@@ -126,8 +128,15 @@ export class StencilSampler {
       const node = origin + stencil.nodes[k] * step;
       if (!Number.isFinite(node)) return undefined;
       x[i] = box ? box.clamp(i, node) : node;
-      yield* this.evaluate(x, change);
-      x[i] = origin;
+      try {
+        yield* this.evaluate(x, change);
+      } catch (error) {
+        // A stencil that has grown in search of a response goes where the run itself would not.
+        if (error instanceof Interruption || !this.#isFar) throw error;
+        return undefined;
+      } finally {
+        x[i] = origin;
+      }
       if (!(results.norm(change, results.axpyDot(-1, this.#base, change, change)) < Infinity)) {
         return undefined;
       }

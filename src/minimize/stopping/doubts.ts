@@ -111,10 +111,11 @@ export function* surveyDoubts(
   const measured = yield* measureNoise(state, sensitivities);
   // The model's own idea of rounding is no better than its derivatives.
   const credible = Math.max(100 * measured, 1e-10 * size, 1e-300);
+  const believed = rounding > 1e4 * credible ? objective.rounding(current) : rounding;
   const survey = new Survey(
     state,
     sensitivities,
-    Math.max(measured, Math.min(rounding, credible), size === 0 ? CLEAR_OF_UNDERFLOW : 0),
+    Math.max(measured, Math.min(believed, credible), size === 0 ? CLEAR_OF_UNDERFLOW : 0),
     immaterial,
   );
   const isOver = (): boolean => mayMove && survey.hasMoved;

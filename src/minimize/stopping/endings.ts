@@ -19,15 +19,16 @@ const stalled = (reason: StallReason, message: string): Ending => ({
 
 /** Every way that a run can end, in words. */
 export const endings = {
-  names(symbol: string, variables: readonly number[]): string {
-    const listed =
-      variables
-        .slice(0, MOST_NAMES)
-        .map((i) => `${symbol}[${i}]`)
-        .join(', ') || symbol;
-    return variables.length > MOST_NAMES
-      ? `${listed} and ${variables.length - MOST_NAMES} more`
-      : listed;
+  /** @param symbol The name of all the variables, or that of each. */
+  names(
+    symbol: string | readonly string[],
+    variables: readonly number[],
+    most: number = MOST_NAMES,
+  ): string {
+    const nameOf = (i: number): string =>
+      typeof symbol === 'string' ? `${symbol}[${i}]` : symbol[i];
+    const listed = variables.slice(0, most).map(nameOf).join(', ') || [symbol].flat().join(', ');
+    return variables.length > most ? `${listed} and ${variables.length - most} more` : listed;
   },
 
   smallGradient: (norm: number, tolerance: number): Ending =>
