@@ -11,7 +11,9 @@ export type {
   ResidualsWithJacobian,
 } from './derivatives/check-derivatives.js';
 export type { DerivativeFinding } from './derivatives/inspector.js';
-export type { CurveFitOptions, CurveFitResult } from './fit/curve-fit.js';
+export type { CurveFitOptions, NamedParameters, WholeCurveOptions } from './fit/curve-fit.js';
+export type { ParameterOptions } from './fit/parameters.js';
+export type { Band, BandOptions, CurveFitResult } from './fit/result.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
 export type { CompressedRows, MatrixInput, SparsityPattern } from './linalg/matrix.js';

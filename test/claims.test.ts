@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { curveFit, minimize } from 'trust-region';
 import { describe, expect, test } from 'vitest';
 import { everydayCurve, FAMILIES } from '../bench/support/curves';
+import { localFit } from './helpers/fits';
 import { lowestNear } from './helpers/nelder-mead';
 import { finiteOnly, hash } from './helpers/objectives';
 import { forAll } from './helpers/property';
@@ -56,6 +57,7 @@ const gradientOf =
 
 const SOLVERS = {
   curveFit: (model, { x, y }, start) => curveFit(finiteOnly(model), x, y, start),
+  'curveFit with no search': (model, { x, y }, start) => localFit(finiteOnly(model), x, y, start),
   'minimize from f alone': (model, curve, start) =>
     minimize(finiteOnly(sumOfSquares(model, curve)), start, { maxIterations: 400 }),
   'minimize from f and grad': (model, curve, start) =>
@@ -107,7 +109,7 @@ describe.each(Object.entries(SOLVERS))('%s', (_, solve) => {
 
 test('a converged fit responds to each of its parameters', () => {
   forAll(curves, 150, ({ family, model, x, y, truth }) => {
-    const fit = curveFit(
+    const fit = localFit(
       model,
       x,
       y,

@@ -15,6 +15,7 @@ import {
   autodiffResiduals,
   cholesky,
   defineOperation,
+  formula,
   math,
   max,
   sum,
@@ -52,6 +53,29 @@ const predictions: number[] = [
   plane.predict([1, 1]),
   decay.covariance.get(0, 1),
 ];
+const named = curveFit((t, { a, k }) => a * Math.exp(-k * t), times, counts, {
+  a: {},
+  k: { lower: 0 },
+});
+const whole = curveFit((all: Float64Array, [a]) => all.map((t) => a * t), times, counts, 1, {
+  wholeCurve: true,
+});
+const typed = curveFit(
+  formula('a * exp(-k * x)'),
+  [...times, null],
+  [...counts, 1],
+  {},
+  { omitMissing: true },
+);
+// @ts-expect-error The names of the parameters are checked.
+void named.parameters.c;
+predictions.push(
+  named.parameters.k,
+  named.confidenceIntervals().a[0],
+  whole.parameters[0],
+  typed.band(1).upper,
+  typed.report().length,
+);
 const product = defineOperation({
   value: (a, b) => a * b,
   gradient: (a, b) => [b, a],

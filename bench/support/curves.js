@@ -1,7 +1,7 @@
 // Everyday curves in random units, with the parameters that made them.
 import { Random } from '../../dist/src/support/random.js';
 
-const { abs, exp, sin } = Math;
+const { abs, exp, sin, PI } = Math;
 const bell = (z) => exp(-0.5 * z * z);
 
 /** Each family has a model, and draws its parameters for x from `from` to `from + span` and y of size `height`. */
@@ -73,6 +73,48 @@ export const FAMILIES = {
       height * between(-1, 1),
     ],
   },
+  ringing: {
+    model: (x, [a, tau, f, phase, c]) => a * exp(-x / tau) * sin(2 * PI * f * x + phase) + c,
+    draw: ({ span, height, between }) => [
+      height,
+      span * between(0.3, 1),
+      between(1.5, 5) / span,
+      between(-3, 3),
+      height * between(-1, 1),
+    ],
+  },
+  'two peaks': {
+    isShifted: true,
+    leastCount: 40,
+    model: (x, [a, m, s, b, n, t, c]) => a * bell((x - m) / s) + b * bell((x - n) / t) + c,
+    draw: ({ from, span, height, between }) => [
+      ...[height, from + span * between(0.15, 0.4), span * between(0.03, 0.09)],
+      ...[
+        height * between(0.3, 1.5),
+        from + span * between(0.55, 0.85),
+        span * between(0.03, 0.09),
+      ],
+      height * between(0, 0.5),
+    ],
+  },
+  'two decays': {
+    model: (x, [a, k, b, l]) => a * exp(-k * x) + b * exp(-l * x),
+    draw: ({ span, height, between }) => [
+      2 * height,
+      between(8, 15) / span,
+      height,
+      between(0.5, 2) / span,
+    ],
+  },
+  'growth over years': {
+    isYears: true,
+    model: (x, [a, k, c]) => a * exp(k * x) + c,
+    draw: ({ from, span, height, between }, k = between(1, 3) / span) => [
+      height * exp(-k * from),
+      k,
+      height * between(0, 3),
+    ],
+  },
   cusp: {
     isShifted: true,
     model: (x, [a, center, width, c]) => a * exp(-abs(x - center) / width) + c,
@@ -85,15 +127,16 @@ export const FAMILIES = {
   },
 };
 
-/** Data from one family, with 2% scatter. x and y each have a unit from 1e-3 to 1e3. */
-export function everydayCurve(family, seed) {
-  const { model, draw, isShifted } = FAMILIES[family];
+/** Data from one family, with 2% scatter. x and y each have a unit within so many decades of 1. */
+export function everydayCurve(family, seed, decades = 3) {
+  const { model, draw, isShifted, isYears, leastCount = 15 } = FAMILIES[family];
   const random = new Random(seed);
   const between = (low, high) => low + ((high - low) * (1 + random.uniform())) / 2;
-  const [span, height] = [10 ** between(-3, 3), 10 ** between(-3, 3)];
-  const from = isShifted && random.uniform() > 0 ? span * between(1, 10) : 0;
+  const unit = () => 10 ** between(-decades, decades);
+  const [span, height] = [isYears ? between(20, 60) : unit(), unit()];
+  const from = isYears ? 1960 : isShifted && random.uniform() > 0 ? span * between(1, 10) : 0;
   const truth = draw({ from, span, height, between });
-  const count = Math.round(between(15, 50));
+  const count = Math.round(between(leastCount, leastCount + 35));
   const x = Array.from({ length: count }, (_, i) => from + (span * (i + 1)) / count);
   const y = x.map((at) => model(at, truth) + 0.035 * height * random.uniform());
   return { model, x, y, truth, height };

@@ -5,7 +5,13 @@ import { Callback } from '../support/host.js';
 import { aFunction } from '../support/options.js';
 import type { Task } from '../support/task.js';
 import { clear } from '../support/vectors.js';
-import { OperatorJacobian, SparseJacobian, type DenseJacobian, type Jacobian } from './jacobian.js';
+import {
+  ColumnWriter,
+  OperatorJacobian,
+  SparseJacobian,
+  type DenseJacobian,
+  type Jacobian,
+} from './jacobian.js';
 import type { JacobianOperator } from './callbacks.js';
 
 const NAME = 'jacobian(x)';
@@ -29,6 +35,11 @@ export class JacobianReader {
   read(value: unknown): Jacobian {
     const { m, context } = this;
     const { n } = context.space;
+    if (value instanceof ColumnWriter) {
+      const dense = this.dense();
+      value.write(Array.from({ length: n }, (_, j) => dense.columns.row(j)));
+      return dense;
+    }
     if (isSparse(value)) {
       return new SparseJacobian((this.#sparse = new SparseMatrix(value, NAME, m, n, this.#sparse)));
     }

@@ -57,6 +57,11 @@ export class DenseJacobian implements Jacobian {
   }
 }
 
+/** A dense Jacobian that writes its own columns, which saves a copy. */
+export class ColumnWriter {
+  constructor(readonly write: (columns: readonly Float64Array[]) => void) {}
+}
+
 export class SparseJacobian implements Jacobian {
   constructor(readonly matrix: Sparse) {}
 

@@ -1,3 +1,5 @@
+import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
+import type { Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
 import {
   aBoolean,
@@ -7,154 +9,156 @@ import {
   describe,
   type Checks,
 } from '../support/options.js';
-import { isPromise, refusalOf, runSync } from '../support/task.js';
-import {
-  copyNumbers,
-  isArrayLike,
-  readVector,
-  type MatrixLike,
-  type VectorInput,
-} from '../support/vectors.js';
-import { runFit } from '../least-squares/least-squares.js';
-import { readPredictors, readSigma, type Whitener } from './observations.js';
-import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
-import { addStatistics, type FitStatistics } from './statistics.js';
+import type { MatrixLike, VectorInput } from '../support/vectors.js';
+import { readObservations } from './data.js';
+import { fitLocally, type LocalFit } from './estimate.js';
+import { isFormula, readModel } from './model.js';
+import { readParameters, type ParameterOptions } from './parameters.js';
+import { resultOf, type CurveFitResult } from './result.js';
+import { fitWithSearch, type SearchMode } from './search/search.js';
 
-/** Options of `curveFit`. X is the type of one predictor. */
-export interface CurveFitOptions<X = number> extends LossOptions {
-  /** The standard deviation of y: one for all, one per point, or the points' covariance matrix. */
-  sigma?: number | VectorInput | ArrayLike<ArrayLike<number>>;
+/** A number that may be missing, under `omitMissing`. */
+type Datum = number | null | undefined;
+type Column = ArrayLike<Datum> | MatrixLike;
+type Times = ArrayLike<Datum | Date> | MatrixLike;
+type Rows = Exclude<MatrixInput, { rowPointers: unknown }> | ArrayLike<ArrayLike<Datum | Date>>;
+
+/** Parameters by name. A number is a start, and `{}` is none. */
+export type NamedParameters<Name extends string = string> = Record<Name, number | ParameterOptions>;
+
+/** Options of `curveFit`. X is the type of one predictor, and P that of the parameters. */
+export interface CurveFitOptions<X = number, P = Float64Array> extends LossOptions {
+  /** The standard deviation of y: one for all, one per point, or the points' covariance matrix. Infinity masks a point. */
+  sigma?: number | Column | ArrayLike<ArrayLike<number>>;
   /** Whether `sigma` is in y's true units. If false (the default), the covariance is scaled by `reducedChiSquare`. */
   absoluteSigma?: boolean;
   /** The model's partial derivatives by the parameters, at one point. By differences when left out. */
-  jacobian?: (x: X, parameters: Float64Array) => VectorInput;
+  jacobian?: (x: X, parameters: P) => VectorInput;
+  /** Whether to search for a start. The default, `'auto'`, does if one is missing or the local fit is degenerate. */
+  search?: SearchMode;
+  /** Leaves out the points whose x, y or sigma is NaN, null or undefined. */
+  omitMissing?: boolean;
+  /** Calls the model once for all the points. */
+  wholeCurve?: boolean;
 }
 
-/** The result of `curveFit`. Its `residuals` are (model − y)/sigma. */
-export interface CurveFitResult<X = number> extends FitStatistics {
-  /** The fitted model at one predictor, or at each of an array of them. */
-  predict: {
-    (x: X extends number ? number : ArrayLike<number>): number;
-    (x: ArrayLike<X extends number ? number : ArrayLike<number>>): Float64Array;
-  };
+/** Options of `curveFit` for a model of all the points at once. X is the type of all the predictors. */
+export interface WholeCurveOptions<X = Float64Array, P = Float64Array> extends Omit<
+  CurveFitOptions,
+  'jacobian'
+> {
+  /** Calls the model once for all the points. */
+  wholeCurve: true;
+  /** The model's partial derivatives, with a row for each point. */
+  jacobian?: (x: X, parameters: P) => ArrayLike<ArrayLike<number>> | MatrixLike;
 }
 
-type Predictor = number | Float64Array;
-type Model = (x: Predictor, parameters: Float64Array) => number;
+/** What a model is given as its parameters, if they are described in this way. */
+type Values<Start> = Start extends number | VectorInput
+  ? Float64Array
+  : { [Name in keyof Start]: number };
+
+type AnyStart = number | VectorInput | NamedParameters;
 
 const CHECKS: Checks<CurveFitOptions> = {
   ...LEAST_SQUARES_CHECKS,
   sigma: checkedLater,
   absoluteSigma: aBoolean,
+  search(value, name) {
+    if (value === 'auto' || typeof value === 'boolean') return;
+    throw new TypeError(`${name} must be 'auto', true or false, but it is ${describe(value)}.`);
+  },
+  omitMissing: aBoolean,
+  wholeCurve: aBoolean,
 };
-const NO_PROMISES = 'curveFit is synchronous; use leastSquaresAsync.';
-
-function badModelValue(value: unknown): TypeError {
-  if (!isPromise(value)) {
-    return new TypeError(`model must return a number, but it returned ${describe(value)}.`);
-  }
-  return refusalOf(value, `model returned a promise. ${NO_PROMISES}`);
-}
-
-function residualsOf(
-  model: Model,
-  x: ArrayLike<Predictor>,
-  y: Float64Array,
-  whiten: Whitener,
-): (p: Float64Array) => Float64Array {
-  const residuals = new Float64Array(y.length);
-  return (parameters) => {
-    for (let i = 0; i < y.length; i++) {
-      const value = model(x[i], parameters);
-      if (typeof value !== 'number') throw badModelValue(value);
-      residuals[i] = value - y[i];
-    }
-    whiten(residuals);
-    return residuals;
-  };
-}
-
-function jacobianOf(
-  partials: (x: Predictor, p: Float64Array) => VectorInput,
-  x: ArrayLike<Predictor>,
-  whiten: Whitener,
-): (p: Float64Array) => MatrixLike {
-  let columns: Float64Array[] | undefined;
-  return (parameters) => {
-    const row = new Float64Array(parameters.length);
-    const entries = (columns ??= Array.from(row, () => new Float64Array(x.length)));
-    for (let i = 0; i < x.length; i++) {
-      copyNumbers(partials(x[i], parameters), 'The result of jacobian', row);
-      for (let j = 0; j < row.length; j++) entries[j][i] = row[j];
-    }
-    entries.forEach(whiten);
-    return { rows: x.length, columns: row.length, get: (i, j) => entries[j][i] };
-  };
-}
-
-function predictorOf(
-  model: Model,
-  parameters: Float64Array,
-  takesVectors: boolean,
-): CurveFitResult['predict'] {
-  const one = (x: unknown): number =>
-    model(takesVectors ? readVector(x, 'x') : (x as number), parameters);
-  const isMany = (x: unknown): x is ArrayLike<unknown> =>
-    isArrayLike(x) && (!takesVectors || typeof x[0] !== 'number');
-  return ((x: unknown) =>
-    isMany(x) ? Float64Array.from(x, one) : one(x)) as CurveFitResult['predict'];
-}
 
 /**
- * Fits `model(x[i], p)` to `y[i]`, and gives the parameters' standard errors, with SciPy's conventions.
+ * Fits a `formula`, with or without starts, and gives the parameters by name with their statistics.
  *
  * @example
- * const { parameters, standardErrors } = curveFit((t, [a, k]) => a * Math.exp(-k * t), times, counts, [1, 1]);
+ * console.log(curveFit(formula('a * exp(-k * x) + c'), times, counts).report());
  */
 export function curveFit(
-  model: (x: number, parameters: Float64Array) => number,
-  x: VectorInput,
-  y: VectorInput,
-  p0: VectorInput,
-  options?: CurveFitOptions,
-): CurveFitResult;
-/** The same with several predictors: each `x[i]` is a vector. */
+  model: Formula,
+  x: Times,
+  y: Column,
+  parameters?: NamedParameters | VectorInput,
+  options?: Omit<CurveFitOptions, 'jacobian'>,
+): CurveFitResult<number, Record<string, number>>;
+/** The same for a formula of several variables: each `x[i]` is a vector. */
 export function curveFit(
-  model: (x: Float64Array, parameters: Float64Array) => number,
-  x: Exclude<MatrixInput, { rowPointers: unknown }>,
-  y: VectorInput,
-  p0: VectorInput,
-  options?: CurveFitOptions<Float64Array>,
-): CurveFitResult<Float64Array>;
+  model: Formula,
+  x: Rows,
+  y: Column,
+  parameters?: NamedParameters | VectorInput,
+  options?: Omit<CurveFitOptions, 'jacobian'>,
+): CurveFitResult<Float64Array, Record<string, number>>;
+/**
+ * Fits `model(x[i], p)` to `y[i]`, with SciPy's conventions. The parameters are described by their
+ * starts, by their number, or by name.
+ *
+ * @example
+ * curveFit((t, [a, k]) => a * Math.exp(-k * t), times, counts, [1, 1]);
+ * curveFit((t, { a, k }) => a * Math.exp(-k * t), times, counts, { a: {}, k: { lower: 0 } });
+ */
+export function curveFit<Start extends AnyStart>(
+  model: (x: number, parameters: Values<Start>) => number,
+  x: Times,
+  y: Column,
+  p0: Start,
+  options?: CurveFitOptions<number, Values<Start>>,
+): CurveFitResult<number, Values<Start>>;
+/** The same with several predictors: each `x[i]` is a vector. */
+export function curveFit<Start extends AnyStart>(
+  model: (x: Float64Array, parameters: Values<Start>) => number,
+  x: Rows,
+  y: Column,
+  p0: Start,
+  options?: CurveFitOptions<Float64Array, Values<Start>>,
+): CurveFitResult<Float64Array, Values<Start>>;
+/** Fits a model that gives its values at all the points at once. */
+export function curveFit<Start extends AnyStart>(
+  model: (x: Float64Array, parameters: Values<Start>) => VectorInput,
+  x: Times,
+  y: Column,
+  p0: Start,
+  options: WholeCurveOptions<Float64Array, Values<Start>>,
+): CurveFitResult<number, Values<Start>>;
+/** The same with several predictors. */
+export function curveFit<Start extends AnyStart>(
+  model: (x: Float64Array[], parameters: Values<Start>) => VectorInput,
+  x: Rows,
+  y: Column,
+  p0: Start,
+  options: WholeCurveOptions<Float64Array[], Values<Start>>,
+): CurveFitResult<Float64Array, Values<Start>>;
 export function curveFit(
   userModel: unknown,
   x: unknown,
-  y: VectorInput,
-  p0: VectorInput,
-  given: CurveFitOptions<never> = {},
-): CurveFitResult | CurveFitResult<Float64Array> {
+  y: unknown,
+  p0?: unknown,
+  given: object = {},
+): unknown {
+  if (typeof userModel === 'string') {
+    throw new TypeError(
+      "model must be a function. For text, use formula('…') from trust-region/autodiff.",
+    );
+  }
   aFunction(userModel, 'model');
   checkOptions(given, CHECKS, 'curveFit');
-  const model = userModel as Model;
-  const {
-    sigma,
-    absoluteSigma = false,
-    jacobian,
-    ...options
-  } = given as CurveFitOptions<Predictor>;
-  const observed = readVector(y, 'y');
-  const predictors = readPredictors(x, observed.length);
-  const whiten = readSigma(sigma, observed.length);
-  const fit = runSync(
-    runFit({
-      residuals: residualsOf(model, predictors, observed, whiten),
-      start: p0,
-      startName: 'p0',
-      symbol: 'p',
-      options: { ...options, jacobian: jacobian && jacobianOf(jacobian, predictors, whiten) },
-      promiseAdvice: NO_PROMISES,
-      finish: (result, objective, point) => addStatistics(result, objective, point, absoluteSigma),
-    }),
-  );
-  return { ...fit, predict: predictorOf(model, fit.x.slice(), typeof predictors[0] !== 'number') };
+  const options = given as CurveFitOptions;
+  const formula = isFormula(userModel) ? userModel : undefined;
+  const { data, omitted } = readObservations(x, y, options);
+  const parameters = readParameters(p0, formula?.parameters, options.bounds);
+  const problem = { model: readModel(userModel, parameters.names, options), data, parameters };
+  const curve = problem.model.at(data.x);
+  const local = fitWithSearch<LocalFit>(problem, options, options.search ?? 'auto', {
+    fit: (start, limits, guard) => fitLocally(problem, guard(curve), start, limits),
+    isUndetermined: ({ spectrum }) => spectrum.undetermined.length > 0,
+  });
+  return resultOf(problem, local, {
+    absoluteSigma: options.absoluteSigma ?? false,
+    omitted,
+    title: formula?.text,
+  });
 }

@@ -1,8 +1,13 @@
-import type { Bounds } from '../linalg/box.js';
+import { readBounds, type Bounds } from '../linalg/box.js';
+import type { Curve } from '../linalg/curve.js';
 import type { Status } from '../minimize/options.js';
 import { figure } from '../support/options.js';
 import { readVector } from '../support/vectors.js';
 import { leastSquares } from '../least-squares/least-squares.js';
+import type { LeastSquaresResult, LossOptions } from '../least-squares/options.js';
+import { Observations } from './observations.js';
+import type { Problem } from './problem.js';
+import { fitWithSearch } from './search/search.js';
 
 /** The points to fit. */
 export interface Data2D {
@@ -135,6 +140,36 @@ function boundsOf(
   return lower.some(Number.isFinite) || upper.some(Number.isFinite) ? { lower, upper } : undefined;
 }
 
+/** The call as the search for a start sees it. Predictors that are no numbers are known by their places. */
+function problemOf(
+  { x, y }: Data2D,
+  parameterizedFunction: ParameterizedFunction,
+  weights: Float64Array,
+  start: number[],
+  bounds: Bounds | undefined,
+): Problem {
+  const areNumbers = Array.from(x).every(Number.isFinite);
+  const at = (points: Float64Array): Curve => ({
+    values(p, out) {
+      const model = parameterizedFunction(Array.from(p));
+      for (let i = 0; i < out.length; i++) out[i] = model(areNumbers ? points[i] : x[points[i]]);
+    },
+  });
+  return {
+    model: { isPointwise: true, at: (points) => at(points as Float64Array) },
+    data: new Observations(
+      Float64Array.from(x, (value, i) => (areNumbers ? value : i)),
+      Float64Array.from(y),
+      weights.map((weight) => 1 / Math.abs(weight)),
+    ),
+    parameters: {
+      names: undefined,
+      start: Float64Array.from(start),
+      ...readBounds(bounds ?? {}, new Float64Array(start.length), new Float64Array(start.length)),
+    },
+  };
+}
+
 /**
  * Fits a curve, as the function of this name in ml-levenberg-marquardt 5.1 does.
  *
@@ -154,12 +189,6 @@ export function levenbergMarquardt(
   const factors = Float64Array.from(x, (_, i) =>
     typeof weights === 'number' ? weights : weights[weights.length < x.length ? 0 : i],
   );
-  const values = new Float64Array(x.length);
-  const residuals = (p: ArrayLike<number>): Float64Array => {
-    const model = parameterizedFunction(Array.from(p));
-    for (let i = 0; i < values.length; i++) values[i] = factors[i] * (model(x[i]) - y[i]);
-    return values;
-  };
   const jacobian = (p: Float64Array): number[][] => {
     const partialsAt = jacobianFunction!(Array.from(p));
     return Array.from(factors, (factor, i) => {
@@ -168,18 +197,52 @@ export function levenbergMarquardt(
     });
   };
   const bounds = boundsOf(start, options);
+  const problem = problemOf(data, parameterizedFunction, factors, start, bounds);
+  const curve = problem.model.at(problem.data.x);
+  const values = new Float64Array(x.length);
   const isEnough = (cost: number): boolean => 2 * cost <= (errorTolerance ?? -1);
-  const fit = (limit: number | undefined): ReturnType<typeof leastSquares> =>
-    leastSquares(residuals, start, {
+  let isLate: boolean | undefined;
+
+  function fitFrom(
+    from: ArrayLike<number>,
+    limits: LossOptions,
+    guarded: Curve,
+  ): LeastSquaresResult {
+    const residuals = (p: Float64Array): Float64Array => {
+      guarded.values(p, values);
+      for (let i = 0; i < values.length; i++) values[i] = factors[i] * (values[i] - y[i]);
+      return values;
+    };
+    const fit = leastSquares(residuals, from, {
+      ...limits,
       bounds,
       jacobian: jacobianFunction ? jacobian : undefined,
-      maxIterations: limit === undefined ? undefined : Math.max(0, Math.ceil(limit)) || 0,
-      maxTime:
-        timeout === undefined || Number.isNaN(timeout) ? undefined : Math.max(0, 1000 * timeout),
-      onIteration: errorTolerance === undefined ? undefined : ({ f }) => isEnough(f),
     });
-  const atStart = errorTolerance === undefined ? undefined : fit(0);
-  const result = atStart && isEnough(atStart.cost) ? atStart : fit(maxIterations);
+    // Only the fit that the user asked for can time out.
+    isLate ??= limits.maxIterations === 0 ? undefined : fit.status === 'max-time';
+    return fit;
+  }
+
+  const limits: LossOptions = {
+    maxIterations:
+      maxIterations === undefined ? undefined : Math.max(0, Math.ceil(maxIterations)) || 0,
+    maxTime:
+      timeout === undefined || Number.isNaN(timeout) ? undefined : Math.max(0, 1000 * timeout),
+    onIteration: errorTolerance === undefined ? undefined : ({ f }) => isEnough(f),
+  };
+  const atStart =
+    errorTolerance === undefined ? undefined : fitFrom(start, { maxIterations: 0 }, curve);
+  const maySearch =
+    problem.data.y.every(Number.isFinite) &&
+    factors.every(Number.isFinite) &&
+    problem.data.count > 0;
+  const result =
+    atStart && isEnough(atStart.cost)
+      ? atStart
+      : fitWithSearch(problem, limits, maySearch && 'auto', {
+          fit: (from, left, guard) => fitFrom(from, left, guard(curve)),
+          isUndetermined: () => false,
+        });
   const parameterError = 2 * result.cost;
   let { status, message } = result;
   if (isEnough(result.cost)) {
@@ -188,7 +251,7 @@ export function levenbergMarquardt(
       `The error is ${figure(parameterError)}, within errorTolerance, ${errorTolerance}.`,
     ];
   }
-  if (status === 'max-time') {
+  if (isLate && status === 'max-time') {
     throw new Error(`The execution time is over the timeout of ${timeout} seconds.`);
   }
   return {

@@ -1,42 +1,130 @@
-import { Matrix } from 'ml-matrix';
+import type { Point } from '../linalg/point.js';
+import { unfixedOf } from '../minimize/context.js';
+import {
+  DECOMPOSED_UP_TO,
+  refusal,
+  sparseErrors,
+  TOO_DENSE,
+  WRITTEN_UP_TO,
+} from '../minimize/covariance/sparse.js';
+import { Spectrum, type Errors } from '../minimize/covariance/spectrum.js';
+import { endings } from '../minimize/stopping/endings.js';
+import { DONE, Interruption, type Task } from '../support/task.js';
 import type { Factorization } from './factorization.js';
+import type { GaussNewton } from './gauss-newton.js';
 
-/** A parameter with more than this share of its axis in J's null space is not determined. */
-const NULL_SHARE = 1e-8;
+/** A sparse Jacobian is written out for its SVD only up to this many entries. */
+const MOST_ENTRIES = 1e8;
 
-/** diag(scale)·core·diag(scale). A standard error can be in range where its square is not. */
-export interface ScaledMatrix {
-  readonly core: Matrix;
-  readonly scale: Float64Array;
+/** How the residuals at the answer scale its errors. */
+export class Scatter {
+  /** The residuals less the parameters that are not fixed. */
+  readonly freedom: number;
+  readonly reducedChiSquare: number;
+  /** The variance of one residual. */
+  readonly variance: number;
+
+  constructor(
+    cost: number,
+    count: number,
+    free: Float64Array,
+    readonly isAbsolute: boolean,
+  ) {
+    this.freedom = count - free.reduce((sum, on) => sum + on);
+    this.reducedChiSquare = this.freedom > 0 ? (2 * cost) / this.freedom : Infinity;
+    this.variance = isAbsolute ? 1 : this.reducedChiSquare;
+  }
+
+  /** What the result's message should add. */
+  remark(
+    { undetermined }: Pick<Spectrum, 'undetermined'>,
+    symbol: string | readonly string[],
+  ): string {
+    if (undetermined.length > 0) {
+      const names = endings.names(symbol, undetermined, Infinity);
+      return ` The data cannot determine the parameter${undetermined.length > 1 ? 's' : ''} ${names}: the standard error is infinite.`;
+    }
+    return this.freedom > 0 || this.isAbsolute
+      ? ''
+      : ' With no more points than parameters, the data cannot determine standard errors.';
+  }
 }
 
-/**
- * (JᵀJ)⁻¹ from the SVD of J with unit columns, so that units play no part in its rank. The row and
- * column of an undetermined parameter are infinite, and those of a fixed one are zero.
- */
-export function inverseNormalMatrix(
+/** From the SVD of J with unit columns. */
+function spectrumOf(
   factorization: Factorization,
   norms: Float64Array,
   free: Float64Array,
-): ScaledMatrix {
+): Spectrum {
   const scale = norms.map((norm) => (norm > 1e-300 ? 1 / norm : 1));
-  const components = factorization.decompose(scale, free);
-  const n = norms.length;
-  const undetermined = Array.from(free, (on, j) => {
-    const share = components.reduce((sum, { sigma, row }) => sum + (row[j] / sigma) ** 2, 0);
-    return on === 1 && share < 1 - NULL_SHARE;
-  });
-  const covariance = new Matrix(n, n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      if (!free[i] || !free[j]) continue;
-      const sum = components.reduce(
-        (total, { sigma, row }) => total + (row[i] * row[j]) / sigma ** 4,
-        0,
-      );
-      const entry = undetermined[i] || undetermined[j] ? Infinity : sum / factorization.unit ** 2;
-      covariance.set(i, j, entry).set(j, i, entry);
+  const axes = factorization.decompose(scale, free).map(({ sigma, row }) => ({
+    vector: scale.map((_, j) => row[j] / sigma),
+    deviation: 1 / sigma / factorization.unit,
+  }));
+  return new Spectrum(axes, scale, free);
+}
+
+/** (JᵀJ)⁻¹ at the answer, with a robust loss's own curvature, as SciPy has it. */
+export function* inverseCurvature(
+  objective: GaussNewton,
+  point: Point,
+  isFinite: boolean,
+): Task<Spectrum> {
+  const free = unfixedOf(objective.context);
+  try {
+    const factorization = isFinite && (yield* objective.linearize(point, Number.EPSILON, true));
+    if (factorization) return spectrumOf(factorization, objective.sensitivities, free);
+  } catch (error) {
+    if (!(error instanceof Interruption)) throw error;
+    // A budget has run out, but the model may still be at the answer.
+    if (
+      error.status === 'max-iterations' &&
+      objective.factorization &&
+      objective.center === point
+    ) {
+      return spectrumOf(objective.factorization, objective.sensitivities, free);
     }
   }
-  return { core: covariance, scale };
+  return Spectrum.unknown(free);
+}
+
+function* largeErrors(
+  objective: GaussNewton,
+  point: Point,
+  scatter: Scatter,
+): Task<Errors | undefined> {
+  const { context } = objective;
+  const { n } = context.space;
+  try {
+    yield* objective.linearize(point, Number.EPSILON, false);
+    const form = yield* objective.sparse?.form(WRITTEN_UP_TO) ?? DONE;
+    const errors = form
+      ? sparseErrors(context.space, form, unfixedOf(context), scatter.variance)
+      : undefined;
+    const mayDecompose = n <= WRITTEN_UP_TO && n * objective.residuals.space.n <= MOST_ENTRIES;
+    if (errors?.covariance || !mayDecompose) return errors ?? refusal(n, TOO_DENSE);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Interruption)) throw error;
+    return refusal(n, 'the run was cut short before its Jacobian was found');
+  }
+}
+
+/** The errors of a fit's answer: from an SVD, or from a sparse factor if the problem is large. */
+export function* fitErrors(
+  objective: GaussNewton,
+  point: Point,
+  isFinite: boolean,
+  isAbsolute: boolean,
+): Task<Errors> {
+  const { context, residuals } = objective;
+  const [m, n] = [residuals.space.n, context.space.n];
+  const scatter = new Scatter(point.f, m, unfixedOf(context), isAbsolute);
+  if (!isFinite) return refusal(n, 'the residuals or their Jacobian are not finite here');
+  const isSmall = objective.factorization || (n <= DECOMPOSED_UP_TO && m * n <= MOST_ENTRIES);
+  const errors = isSmall ? undefined : yield* largeErrors(objective, point, scatter);
+  if (errors) return errors;
+  const spectrum = (yield* inverseCurvature(objective, point, true)).times(scatter.variance);
+  const { standardErrors, covariance } = spectrum.matrices();
+  return { standardErrors, covariance, remark: scatter.remark(spectrum, context.symbol) };
 }

@@ -55,7 +55,7 @@ export class GaussNewton implements Objective {
   #weights: Float64Array | undefined;
 
   constructor(
-    private readonly context: RunContext,
+    readonly context: RunContext,
     residuals: UserFunction,
     {
       jacobian,
@@ -120,12 +120,6 @@ export class GaussNewton implements Objective {
 
   get differenceSteps(): Float64Array | undefined {
     return this.#linearization.differences?.steps;
-  }
-
-  /** One for each variable whose bounds differ, and zero for the rest. */
-  get unfixed(): Float64Array {
-    const { start, box } = this.context;
-    return start.map((_, j) => Number(!box || box.lower[j] < box.upper[j]));
   }
 
   /** One for each variable that no bound holds at the model's point, and zero for the rest. */

@@ -1,9 +1,11 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
 import type { Point } from '../linalg/point.js';
+import { addErrors } from '../minimize/covariance/spectrum.js';
 import { runJob } from '../minimize/run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
+import { fitErrors } from './covariance.js';
 import { GaussNewton } from './gauss-newton.js';
 import {
   LEAST_SQUARES_CHECKS,
@@ -16,7 +18,7 @@ export interface Fit<Result> {
   readonly residuals: ResidualFunction<boolean>;
   readonly start: unknown;
   readonly startName: string;
-  readonly symbol: string;
+  readonly symbol: string | readonly string[];
   readonly options: LeastSquaresOptions<boolean>;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
@@ -29,7 +31,7 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
     options,
     vectors: () => GaussNewton.VECTORS,
     createObjective: (context) => new GaussNewton(context, residuals, options),
-    finish(result, objective, point) {
+    finish(result, objective, { current: point }) {
       const own = {
         cost: result.f,
         residuals: objective.residuals.at(point).slice(),
@@ -40,8 +42,18 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
   });
 }
 
-function* unchanged(result: LeastSquaresResult): Task<LeastSquaresResult> {
-  return result;
+function* withErrors(
+  result: LeastSquaresResult,
+  objective: GaussNewton,
+  point: Point,
+): Task<LeastSquaresResult> {
+  const { covariance, absoluteSigma = false } = objective.context.options as LeastSquaresOptions;
+  if (!covariance) return result;
+  addErrors(
+    result,
+    yield* fitErrors(objective, point, Number.isFinite(result.gradientNorm), absoluteSigma),
+  );
+  return Object.assign(result, { evaluations: objective.evaluations });
 }
 
 function plainFit(
@@ -60,7 +72,7 @@ function plainFit(
     symbol: 'x',
     options,
     promiseAdvice,
-    finish: unchanged,
+    finish: withErrors,
   });
 }
 

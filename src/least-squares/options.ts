@@ -1,7 +1,12 @@
 import type { JacobianFunction } from '../derivatives/callbacks.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
-import { COMMON_CHECKS, type CommonOptions, type CommonResult } from '../minimize/options.js';
-import { aFunction, aLength, anObject, oneOf, type Checks } from '../support/options.js';
+import {
+  COMMON_CHECKS,
+  type CommonOptions,
+  type CommonResult,
+  type OptionalErrors,
+} from '../minimize/options.js';
+import { aBoolean, aFunction, aLength, anObject, oneOf, type Checks } from '../support/options.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */
@@ -18,10 +23,14 @@ export interface LeastSquaresOptions<Async extends boolean = false> extends Loss
   jacobian?: JacobianFunction<Async>;
   /** Where the Jacobian has entries. It saves finding them, and is checked. */
   jacobianSparsity?: SparsityPattern;
+  /** Adds `standardErrors` and `covariance` to the result, as `curveFit` has them. */
+  covariance?: boolean;
+  /** Whether the residuals have a variance of 1. If false (the default), that is estimated from them. */
+  absoluteSigma?: boolean;
 }
 
 /** The result of `leastSquares` and `leastSquaresAsync`. */
-export interface LeastSquaresResult extends CommonResult {
+export interface LeastSquaresResult extends CommonResult, OptionalErrors {
   /** ½Σρ(r²). The same as `f`. */
   cost: number;
   /** The residuals at x. */
@@ -34,6 +43,8 @@ export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
   ...COMMON_CHECKS,
   jacobian: aFunction,
   jacobianSparsity: anObject,
+  covariance: aBoolean,
+  absoluteSigma: aBoolean,
   loss: oneOf(LOSS_NAMES),
   lossScale: aLength,
 };

@@ -24,6 +24,23 @@ function readSide(
   throw new RangeError(`${name}[${bad}] is ${out[bad]}; for no limit, use ${unlimited}.`);
 }
 
+/** Checks bounds, and copies them into two vectors. */
+export function readBounds(
+  bounds: Bounds,
+  lower: Float64Array,
+  upper: Float64Array,
+): Record<keyof Bounds, Float64Array> {
+  if (isVector(bounds)) throw new TypeError('bounds must be { lower, upper }, but it is an array.');
+  checkOptions(bounds, { lower: checkedLater, upper: checkedLater }, 'bounds');
+  readSide(bounds.lower, 'bounds.lower', -Infinity, lower);
+  readSide(bounds.upper, 'bounds.upper', Infinity, upper);
+  const i = lower.findIndex((limit, k) => limit > upper[k]);
+  if (i < 0) return { lower, upper };
+  throw new RangeError(
+    `The bounds cross: bounds.lower[${i}] is ${lower[i]}, above bounds.upper[${i}], ${upper[i]}.`,
+  );
+}
+
 /** The feasible set of a run with bounds. */
 export class Box {
   static readonly VECTORS = 3;
@@ -35,18 +52,7 @@ export class Box {
     private readonly space: Workspace,
     bounds: Bounds,
   ) {
-    if (isVector(bounds)) {
-      throw new TypeError('bounds must be { lower, upper }, but it is an array.');
-    }
-    checkOptions(bounds, { lower: checkedLater, upper: checkedLater }, 'bounds');
-    const lower = (this.lower = readSide(bounds.lower, 'bounds.lower', -Infinity, space.vector()));
-    const upper = (this.upper = readSide(bounds.upper, 'bounds.upper', Infinity, space.vector()));
-    const i = lower.findIndex((limit, k) => limit > upper[k]);
-    if (i >= 0) {
-      throw new RangeError(
-        `The bounds cross: bounds.lower[${i}] is ${lower[i]}, above bounds.upper[${i}], ${upper[i]}.`,
-      );
-    }
+    ({ lower: this.lower, upper: this.upper } = readBounds(bounds, space.vector(), space.vector()));
     this.#projected = space.vector();
   }
 

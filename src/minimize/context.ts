@@ -5,5 +5,10 @@ import type { CommonOptions } from './options.js';
 export interface RunContext extends Context {
   readonly options: CommonOptions;
   /** What messages call the vector of variables: `x`, or `p` in a curve fit. */
-  readonly symbol: string;
+  readonly symbol: string | readonly string[];
+}
+
+/** One for each variable whose bounds differ, and zero for the rest. */
+export function unfixedOf({ start, box }: RunContext): Float64Array {
+  return start.map((_, j) => Number(!box || box.lower[j] < box.upper[j]));
 }

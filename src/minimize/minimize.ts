@@ -8,6 +8,8 @@ import {
   type ObjectiveFunction,
   type ProductFunction,
 } from '../derivatives/callbacks.js';
+import { hessianErrors } from './covariance/hessian.js';
+import { addErrors } from './covariance/spectrum.js';
 import { FunctionObjective } from './function-objective.js';
 import {
   MINIMIZE_CHECKS,
@@ -16,12 +18,17 @@ import {
   type MinimizeResult,
 } from './options.js';
 import { runJob } from './run.js';
+import type { RunState } from './state.js';
 
-function* withEvaluations(
+function* finish(
   result: CommonResult,
-  { evaluations }: FunctionObjective,
+  objective: FunctionObjective,
+  { context, current, spare }: RunState,
 ): Task<MinimizeResult> {
-  return Object.assign(result, { evaluations });
+  if ((context.options as MinimizeOptions).covariance) {
+    addErrors(result, yield* hessianErrors(context, objective, current, [spare.x, spare.gradient]));
+  }
+  return Object.assign(result, { evaluations: objective.evaluations });
 }
 
 function minimization(
@@ -40,7 +47,7 @@ function minimization(
     promiseAdvice,
     vectors: (n) => FunctionObjective.vectorsFor(functions, n),
     createObjective: (context) => new FunctionObjective(context, functions, options),
-    finish: withEvaluations,
+    finish,
   });
 }
 

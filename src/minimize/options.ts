@@ -1,3 +1,4 @@
+import type { Matrix } from 'ml-matrix';
 import type { SparsityPattern } from '../linalg/matrix.js';
 import { METHODS, type Method } from '../subproblem/methods.js';
 import type { Preconditioner } from '../subproblem/preconditioner.js';
@@ -123,6 +124,8 @@ export interface MinimizeOptions extends CommonOptions {
   curvature?: 'differences' | 'quasi-newton';
   /** Where the Hessian has entries. One triangle will do. It saves finding them, and is checked. */
   hessianSparsity?: SparsityPattern;
+  /** Adds the inverse Hessian to the result: the covariance, if f is a negative log-likelihood. */
+  covariance?: boolean;
 }
 
 /** The fields that every kind of run returns. */
@@ -153,8 +156,16 @@ export interface CommonResult {
   subspace: Float64Array[];
 }
 
+/** What the option `covariance` adds to a result. */
+export interface OptionalErrors {
+  /** The square roots of the covariance's diagonal. If they are NaN, the message says why. */
+  standardErrors?: Float64Array;
+  /** The covariance of x, for up to 1,000 variables. */
+  covariance?: Matrix;
+}
+
 /** The result of `minimize` and `minimizeAsync`. */
-export interface MinimizeResult extends CommonResult {
+export interface MinimizeResult extends CommonResult, OptionalErrors {
   /** Every call of each callback. `hessian` is present when that callback is. */
   evaluations: { f: number; grad: number; hvp: number; hessian?: number };
 }
@@ -198,4 +209,5 @@ export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
   ...COMMON_CHECKS,
   curvature: oneOf(['differences', 'quasi-newton']),
   hessianSparsity: anObject,
+  covariance: aBoolean,
 };

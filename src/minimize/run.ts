@@ -8,7 +8,6 @@ import { Box } from '../linalg/box.js';
 import type { Ending } from './stopping/endings.js';
 import { runLoop } from './loop.js';
 import { Model } from './step/model.js';
-import type { Point } from '../linalg/point.js';
 import type { Objective } from './objective.js';
 import type { CommonOptions, CommonResult } from './options.js';
 import { ProjectedStepper } from './step/projected-step.js';
@@ -21,15 +20,14 @@ export interface Job<Kind extends Objective, Result> {
   readonly start: unknown;
   /** The start's name in errors. */
   readonly startName: string;
-  /** The variables' name in messages. */
-  readonly symbol: string;
+  readonly symbol: RunContext['symbol'];
   readonly options: CommonOptions;
   /** What to say when a callback returns a promise. `undefined` for an asynchronous run. */
   readonly promiseAdvice: string | undefined;
   /** The vectors that the objective takes from the workspace. */
   vectors(n: number): number;
   createObjective(context: RunContext): Kind;
-  finish(result: CommonResult, objective: Kind, point: Point): Task<Result>;
+  finish(result: CommonResult, objective: Kind, state: RunState): Task<Result>;
 }
 
 function footprint(n: number, options: CommonOptions, forObjective: number): number {
@@ -120,7 +118,7 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
     const ending = yield* runToEnding(state);
     context.host.applyLimits(false);
     state.reporter.finish(ending);
-    return yield* job.finish(resultOf(state, ending), objective, state.current);
+    return yield* job.finish(resultOf(state, ending), objective, state);
   } finally {
     space.release();
   }

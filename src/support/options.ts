@@ -90,6 +90,7 @@ function ofType(type: string, wanted: string): Check {
   };
 }
 
+export const aNumber = numberWhere('a number', (x) => !Number.isNaN(x));
 export const aFiniteNumber = numberWhere('a finite number', Number.isFinite);
 export const aLength = numberWhere('a positive finite number', (x) => x > 0 && x < Infinity);
 export const aPositiveNumber = numberWhere('a positive number', (x) => x > 0);

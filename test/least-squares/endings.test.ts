@@ -1,7 +1,8 @@
-import { curveFit, leastSquares } from 'trust-region';
+import { leastSquares } from 'trust-region';
 import { describe, expect, test } from 'vitest';
 import { reachesBest, realFits } from '../../bench/support/real-fits';
 import { range } from '../helpers/algebra';
+import { localFit as curveFit } from '../helpers/fits';
 import { expectAt, expectStalled, finiteOnly, hash } from '../helpers/objectives';
 
 const { abs, exp, sin } = Math;

@@ -339,7 +339,7 @@ test('a wrong Jacobian is suspected', () => {
 });
 
 test('a model that is NaN at the start ends without throwing', () => {
-  const fit = curveFit((x, [a]) => Math.log(a) * x, X, Y, [-1]);
+  const fit = curveFit((x, [a]) => Math.log(a) * x, X, Y, [-1], { search: false });
   expect(fit).toMatchObject({ status: 'non-finite', standardErrors: Float64Array.of(NaN) });
 });
 

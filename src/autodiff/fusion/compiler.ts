@@ -6,6 +6,15 @@ import type { Program, Term } from '../code/program.js';
 /** An elementary function is a long chain of dependent instructions. So many of them run side by side. */
 const INTERLEAVED = 4;
 
+/** An elementary function takes up to this many locals, and engines allow a function 50,000. */
+const LOCALS_PER_CALL = 150;
+const MOST_LOCALS = 10_000;
+const MOST_PARAMETERS = 900;
+
+function elementaryCalls({ terms }: Program): number {
+  return terms.filter(({ uniform, callee }) => !uniform && callee && isElementary(callee)).length;
+}
+
 /** Writes a program as SIMD loops. Its parameters are the length, then the addresses. */
 class LoopWriter {
   readonly code: Assembler;
@@ -23,10 +32,8 @@ class LoopWriter {
       code.get(local).integer(3).plain('i32ShiftLeft').set(local);
     }
     this.#compute(true, 1, 1);
-    const isLong = program.terms.some(
-      ({ uniform, callee }) => !uniform && callee && isElementary(callee),
-    );
-    this.#loop(isLong ? INTERLEAVED : 1, 2);
+    const calls = elementaryCalls(program);
+    this.#loop(calls > 0 ? Math.ceil(INTERLEAVED / calls) : 1, 2);
     this.#loop(1, 1);
     this.#storeCells();
   }
@@ -114,5 +121,8 @@ class LoopWriter {
 }
 
 export function compile(program: Program): KernelSource {
+  const { terms, addressCount } = program;
+  const locals = terms.length + LOCALS_PER_CALL * terms.filter(({ callee }) => callee).length;
+  if (locals > MOST_LOCALS || addressCount > MOST_PARAMETERS) return () => undefined;
   return new LoopWriter(program).code.finish();
 }

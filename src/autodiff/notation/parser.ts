@@ -14,12 +14,22 @@ export type Instruction =
   | { readonly kind: 'call'; readonly signature: Signature; readonly count: number }
   | { readonly kind: 'callHole'; readonly index: number; readonly count: number };
 
+/** What a kind of formula may say. */
+export interface Dialect {
+  /** Its name in messages. */
+  readonly title: string;
+  readonly functions: ReadonlyMap<string, Signature>;
+  /** If names may stand for values: the hole of each. Those that are not yet there are added. */
+  readonly names?: Map<string, number>;
+}
+
 const MAX_DEPTH = 200;
 
 /** How an interpolation shows in the source, and so in messages. */
 const HOLE = '${…}';
+const NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
 const TOKEN =
-  /\s*(\$\{…\}|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|(?:Math\.)?[a-z_]\w*|\*\*|[<>=]=|\S|$)/iuy;
+  /\s*(\$\{…\}|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?:Math\.)?[\p{L}_][\p{L}\p{N}_]*|\*\*|[<>=]=|\S|$)/uy;
 
 const CONSTANTS = new Map([
   ['pi', Math.PI],
@@ -44,7 +54,7 @@ const INFIX = new Map<string, readonly [string, number]>([
 ]);
 const POWER = 4;
 
-/** A precedence-climbing parser for the `math` tag. */
+/** A precedence-climbing parser for formulas. */
 class Parser {
   readonly code: Instruction[] = [];
   readonly #source: string;
@@ -54,7 +64,7 @@ class Parser {
 
   constructor(
     strings: readonly string[],
-    private readonly functions: ReadonlyMap<string, Signature>,
+    private readonly dialect: Dialect,
   ) {
     this.#source = strings.join(HOLE);
     this.#advance();
@@ -74,7 +84,9 @@ class Parser {
     const shown = before.slice(-60);
     const line = shown + this.#source.slice(position, position + 40).split('\n')[0];
     const place = `${lines.length > 1 ? `line ${lines.length}, ` : ''}column ${before.length + 1}`;
-    throw new SyntaxError(`math: ${problem} at ${place}.\n${line}\n${' '.repeat(shown.length)}^`);
+    throw new SyntaxError(
+      `${this.dialect.title}: ${problem} at ${place}.\n${line}\n${' '.repeat(shown.length)}^`,
+    );
   }
 
   #expected(wanted: string): never {
@@ -88,7 +100,7 @@ class Parser {
   }
 
   #emit(name: string, count: number): void {
-    this.code.push({ kind: 'call', signature: this.functions.get(name)!, count });
+    this.code.push({ kind: 'call', signature: this.dialect.functions.get(name)!, count });
   }
 
   /** Reads operands joined by operators of at least the given precedence. */
@@ -112,7 +124,8 @@ class Parser {
 
   #operand(depth: number): void {
     const [token, position] = [this.#token, this.#start];
-    if (!/^([-+(\w]|\.\d|\$\{)/.test(token)) this.#expected('a value');
+    const isHole = token === HOLE && !this.dialect.names;
+    if (!isHole && !/^([-+(\w\p{L}]|\.\d)/u.test(token)) this.#expected('a value');
     this.#advance();
     if (token === '-' || token === '+') {
       this.#expression(POWER, depth + 1);
@@ -120,7 +133,7 @@ class Parser {
     } else if (token === '(') {
       this.#expression(0, depth + 1);
       if (!this.#accept(')')) this.#expected('")"');
-    } else if (token === HOLE) {
+    } else if (isHole) {
       const index = this.#holes++;
       this.code.push(
         this.#accept('(')
@@ -132,18 +145,22 @@ class Parser {
   }
 
   #named(name: string, position: number, depth: number): void {
+    const { functions, names } = this.dialect;
     if (!this.#accept('(')) {
-      const value = CONSTANTS.get(name);
-      if (value === undefined) {
+      const value = names?.has(name) ? undefined : CONSTANTS.get(name);
+      if (value !== undefined) this.code.push({ kind: 'number', value });
+      else if (!names) {
         this.#fail(`unknown name "${name}" (write \${${name}} for a variable)`, position);
+      } else {
+        if (!names.has(name)) names.set(name, names.size);
+        this.code.push({ kind: 'hole', index: names.get(name)! });
       }
-      this.code.push({ kind: 'number', value });
       return;
     }
-    const signature = this.functions.get(name);
+    const signature = functions.get(name);
     if (!signature) {
       this.#fail(
-        `unknown function "${name}" (did you mean "${nearestName(name, [...this.functions.keys()])}"?)`,
+        `unknown function "${name}" (did you mean "${nearestName(name, [...functions.keys()])}"?)`,
         position,
       );
     }
@@ -169,9 +186,10 @@ class Parser {
   }
 }
 
-export function parse(
-  strings: readonly string[],
-  functions: ReadonlyMap<string, Signature>,
-): Instruction[] {
-  return new Parser(strings, functions).code;
+export function isName(text: string): boolean {
+  return NAME.test(text);
+}
+
+export function parse(strings: readonly string[], dialect: Dialect): Instruction[] {
+  return new Parser(strings, dialect).code;
 }

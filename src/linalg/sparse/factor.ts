@@ -1,6 +1,7 @@
 import { offsetOf, strideOf, type Workspace } from '../workspace.js';
 import { weighRows } from './arithmetic.js';
 import { OVERHANG, SparseCholesky } from './cholesky.js';
+import { invertOnPattern } from './inverse.js';
 import type { Structure, SparseForm } from './structure.js';
 import type { Symbolic } from './symbolic.js';
 
@@ -121,6 +122,17 @@ export class ShiftedFactor {
       if (ridge) ridge[j] = (lift * size) / unit;
     }
     return this.#cholesky.factorize();
+  }
+
+  /** The diagonal of M. It undoes the factorization. */
+  diagonal(): Float64Array {
+    this.#assemble();
+    return Float64Array.from(this.#diagonal, (place) => this.#cholesky.values[place]);
+  }
+
+  /** The diagonal of the inverse of what was factorized, in the user's units. It undoes the factorization. */
+  inverseDiagonal(): Float64Array {
+    return invertOnPattern(this.#cholesky);
   }
 
   #assemble(): void {

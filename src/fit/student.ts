@@ -1,0 +1,52 @@
+import { erfc } from '../support/error-function.js';
+import { lgamma } from '../support/gamma-function.js';
+import { describe } from '../support/options.js';
+
+/** From this many degrees of freedom on, Fisher's expansion about the normal quantile is good to rounding. */
+const MANY = 1e5;
+
+/** Iₓ(a, b), with y = 1 − x, by its continued fraction (Abramowitz and Stegun, 26.5.8). */
+function incompleteBeta(x: number, y: number, a: number, b: number): number {
+  if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(y, x, b, a);
+  let tail = 1;
+  for (let k = Math.ceil(60 + 3 * Math.sqrt(a + b)); k >= 0; k--) {
+    const odd = (-(a + k) * (a + b + k) * x) / ((a + 2 * k) * (a + 2 * k + 1));
+    const even = ((k + 1) * (b - k - 1) * x) / ((a + 2 * k + 1) * (a + 2 * k + 2));
+    tail = 1 + odd / (1 + even / tail);
+  }
+  const logBeta = lgamma(a) + lgamma(b) - lgamma(a + b);
+  return Math.exp(a * Math.log(x) + b * Math.log(y) - logBeta) / (a * tail);
+}
+
+/** The t at which a falling function of t > 0 reaches a value, by bisection of its logarithm. */
+function invert(tailOf: (t: number) => number, value: number): number {
+  let [low, high] = [1e-20, 1e20];
+  for (let step = 0; step < 64; step++) {
+    const middle = Math.sqrt(low * high);
+    if (tailOf(middle) > value) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+/** The t within which Student's distribution has the share `level`. Infinite `freedom` gives the normal one. */
+export function criticalValue(level: number, freedom: number): number {
+  if (typeof level !== 'number' || !(level > 0 && level < 1)) {
+    const Kind = typeof level === 'number' ? RangeError : TypeError;
+    throw new Kind(
+      `level must be a share between 0 and 1, such as 0.95, but it is ${describe(level)}.`,
+    );
+  }
+  if (!(freedom > 0)) return Infinity;
+  if (freedom < MANY) {
+    return invert(
+      (t) =>
+        incompleteBeta(freedom / (freedom + t * t), (t * t) / (freedom + t * t), freedom / 2, 0.5),
+      1 - level,
+    );
+  }
+  const z = invert((t) => erfc(t * Math.SQRT1_2), 1 - level);
+  return (
+    z * (1 + (z * z + 1) / (4 * freedom) + (5 * z ** 4 + 16 * z * z + 3) / (96 * freedom ** 2))
+  );
+}

@@ -1,0 +1,111 @@
+import { Matrix } from 'ml-matrix';
+
+/** A vector with more than this share of its square outside the axes is not determined. */
+const NULL_SHARE = 1e-8;
+
+/** A principal axis of the scaled parameters: a unit vector, and the standard deviation along it. */
+export interface Axis {
+  readonly vector: Float64Array;
+  readonly deviation: number;
+}
+
+/** What a run says of the errors in its answer. */
+export interface Errors {
+  readonly standardErrors: Float64Array;
+  readonly covariance?: Matrix;
+  /** A sentence for the result's message, or nothing. */
+  readonly remark: string;
+}
+
+export function addErrors(result: { message: string }, { remark, ...errors }: Errors): void {
+  Object.assign(result, errors, { message: result.message + remark });
+}
+
+/**
+ * A covariance by the principal axes of the scaled parameters, so that units play no part in its
+ * rank, and a standard error can be in range where its square is not.
+ */
+export class Spectrum {
+  /** The parameters that the axes do not span. */
+  readonly undetermined: number[];
+
+  /**
+   * @param scale A parameter is this times its scaled self.
+   * @param free One for each parameter that is not fixed, and zero for the rest.
+   */
+  constructor(
+    private readonly axes: readonly Axis[],
+    private readonly scale: Float64Array,
+    readonly free: Float64Array,
+  ) {
+    const shareOf = (j: number): number =>
+      axes.reduce((sum, { vector }) => sum + vector[j] ** 2, 0);
+    this.undetermined = [...free.keys()].filter((j) => free[j] && shareOf(j) < 1 - NULL_SHARE);
+  }
+
+  /** For a point where the derivatives are not finite, or could not be had. */
+  static unknown(free: Float64Array): Spectrum {
+    return new Spectrum(
+      [{ vector: free.map(() => NaN), deviation: NaN }],
+      free.map(() => 1),
+      free,
+    );
+  }
+
+  /** The same with every variance multiplied. */
+  times(variance: number): Spectrum {
+    const factor = Math.sqrt(variance);
+    const axes = this.axes.map(({ vector, deviation }) => ({
+      vector,
+      deviation: deviation * factor,
+    }));
+    return new Spectrum(axes, this.scale, this.free);
+  }
+
+  /** The scaled covariance. The row and column of an undetermined parameter are infinite, and those of a fixed one zero. */
+  #core(): Matrix {
+    const { axes, free, undetermined } = this;
+    const core = new Matrix(free.length, free.length);
+    const isOpen = axes.some(({ deviation }) => deviation === Infinity);
+    for (let i = 0; i < free.length; i++) {
+      for (let j = 0; j <= i; j++) {
+        if (!free[i] || !free[j]) continue;
+        let sum = 0;
+        for (const { vector, deviation } of axes) {
+          sum += vector[i] * deviation * (vector[j] * deviation);
+        }
+        const entry =
+          isOpen || undetermined.includes(i) || undetermined.includes(j) ? Infinity : sum;
+        core.set(i, j, entry).set(j, i, entry);
+      }
+    }
+    return core;
+  }
+
+  /** A correlation with a fixed parameter is 0, and one with an undetermined parameter NaN. */
+  matrices(): { standardErrors: Float64Array; covariance: Matrix; correlation: Matrix } {
+    const { scale, free } = this;
+    const core = this.#core();
+    const roots = Float64Array.from(core.diag(), Math.sqrt);
+    const correlation = core.clone();
+    correlation.apply((i, j) => {
+      const entry = free[i] && free[j] ? core.get(i, j) / roots[i] / roots[j] : 0;
+      correlation.set(i, j, i === j ? 1 : Math.max(-1, Math.min(entry, 1)));
+    });
+    return {
+      standardErrors: roots.map((root, j) => root * scale[j]),
+      covariance: core.mulRowVector(scale).mulColumnVector(scale),
+      correlation,
+    };
+  }
+
+  /** The standard deviation of a function with this gradient. It does not cancel, as gᵀ·C·g would. */
+  deviationOf(gradient: Float64Array): number {
+    const scaled = gradient.map((entry, j) => (this.free[j] ? entry * this.scale[j] : 0));
+    const parts = this.axes.map(({ vector }) =>
+      vector.reduce((sum, entry, j) => sum + entry * scaled[j], 0),
+    );
+    if (Math.hypot(...parts) < Math.sqrt(1 - NULL_SHARE) * Math.hypot(...scaled)) return Infinity;
+    return Math.hypot(...parts.map((part, k) => part && part * this.axes[k].deviation));
+  }
+}
