@@ -1,79 +1,95 @@
+// Fits the visitor's own table. Whatever they give reaches the page only as text.
 import { curveFit } from 'trust-region';
-import { seededNormal } from '../noise.js';
-import { Chart } from './chart.js';
+import { formula } from 'trust-region/autodiff';
+import { clearFit, drawFit } from './fit-plots.js';
+import { SAMPLES } from './samples.js';
+import { decode, readTable } from './table.js';
 
-const MODELS = {
-  Peak: {
-    truth: { height: 3, center: 4, width: 1.2 },
-    start: [1, 5, 2],
-    model: (x, [height, center, width]) => height * Math.exp(-(((x - center) / width) ** 2)),
-  },
-  Decay: {
-    truth: { amount: 3, rate: 0.5, floor: 0.4 },
-    start: [1, 1, 0],
-    model: (x, [amount, rate, floor]) => amount * Math.exp(-rate * x) + floor,
-  },
-  Saturation: {
-    truth: { limit: 3.5, half: 1.5 },
-    start: [1, 1],
-    model: (x, [limit, half]) => (limit * x) / (half + x),
-  },
-};
-
-const [canvas, choice, noise, resample, table, status] = [
-  'curve',
-  'model',
-  'noise',
-  'resample',
-  'parameters',
+const byId = (id) => document.getElementById(id);
+const [panel, sample, file, table, decimal, text, status, report] = [
+  'fitting',
+  'sample',
+  'file',
+  'table',
+  'decimal',
+  'formula',
   'fit',
-].map((id) => document.getElementById(id));
-const spread = (count) => Array.from({ length: count }, (_, i) => (10 * i) / (count - 1));
-let seed = 1;
+  'report',
+].map(byId);
+const choices = ['x', 'y', 'sigma'].map((name) => byId(`${name}-column`));
+const canvases = { curve: byId('curve'), residuals: byId('residuals') };
 
-function showFit() {
-  const { truth, start, model } = MODELS[choice.value];
-  const normal = seededNormal(seed);
-  const x = spread(60);
-  const y = x.map((at) => model(at, Object.values(truth)) + noise.value * normal());
-  const fit = curveFit(model, x, y, start);
+/** The page is not to freeze for longer than this many milliseconds. */
+const MAX_TIME = 4000;
 
-  const chart = new Chart(canvas, [-0.3, 10.3], [-1.2, 4.4]);
-  chart.line(
-    [
-      [-1, 0],
-      [11, 0],
-    ],
-    '#c8d0d8',
-    2,
-  );
-  x.forEach((at, i) => chart.dot([at, y[i]], '#5b9bd0'));
-  chart.line(
-    spread(300).map((at) => [at, fit.predict(at)]),
-    '#14213d',
-    4,
-  );
-
-  table.replaceChildren();
-  Object.entries(truth).forEach(([name, value], j) => {
-    const row = table.insertRow();
-    for (const text of [
-      name,
-      value,
-      fit.parameters[j].toFixed(3),
-      `± ${fit.standardErrors[j].toFixed(3)}`,
-    ]) {
-      row.insertCell().textContent = text;
-    }
+/** Lists the columns. The visitor's choice stays for as long as their names do. */
+function offer(columns) {
+  const listed = [...choices[0].options].map((option) => option.text);
+  if (JSON.stringify(listed) === JSON.stringify(columns.map(({ name }) => name))) return;
+  const numeric = [...columns.keys()].filter((k) => columns[k].isNumeric);
+  choices.forEach((choice, role) => {
+    const options = columns.map(({ name }, k) => new Option(name, k));
+    choice.replaceChildren(...(role === 2 ? [new Option('none', '')] : []), ...options);
+    choice.value = role === 2 ? '' : (numeric[role] ?? role);
   });
-  status.textContent = `${fit.status} in ${fit.iterations} steps.`;
 }
 
-choice.append(...Object.keys(MODELS).map((name) => new Option(name)));
-choice.addEventListener('change', showFit);
-noise.addEventListener('input', showFit);
-resample.addEventListener('click', () => {
-  seed++;
-  showFit();
+function showFit() {
+  const columns = readTable(table.value, decimal.value);
+  offer(columns);
+  const [x, y, sigma] = choices.map(({ value }) => columns[value]?.read());
+  const fit = curveFit(
+    formula(text.value),
+    x,
+    y,
+    {},
+    { sigma, omitMissing: true, maxTime: MAX_TIME },
+  );
+  const omitted = new Set(fit.omitted);
+  const kept = (values) => values.filter((_, i) => !omitted.has(i));
+  drawFit(canvases, fit, kept(x), kept(y));
+  report.textContent = fit.report();
+  status.textContent = `${fit.status} on ${x.length - omitted.size} points, with no starting values.`;
+}
+
+/** Does some work, and shows what went wrong in place of a fit. */
+async function attempt(work) {
+  try {
+    await work?.();
+    showFit();
+    status.className = '';
+  } catch (error) {
+    clearFit(canvases);
+    report.textContent = '';
+    status.textContent = error.message;
+    status.className = 'error';
+  }
+}
+
+function showSample() {
+  ({ table: table.value, formula: text.value } = SAMPLES[sample.value]);
+  decimal.value = '';
+}
+
+const open = (chosen) =>
+  attempt(async () => (table.value = decode(new Uint8Array(await chosen.arrayBuffer()))));
+
+let timer;
+for (const field of [table, text]) {
+  field.addEventListener('input', () => {
+    clearTimeout(timer);
+    timer = setTimeout(attempt, 250);
+  });
+}
+for (const choice of [...choices, decimal]) choice.addEventListener('change', () => attempt());
+sample.append(...Object.keys(SAMPLES).map((name) => new Option(name)));
+sample.addEventListener('change', () => attempt(showSample));
+file.addEventListener('change', () => file.files[0] && open(file.files[0]));
+panel.addEventListener('dragover', (event) => event.preventDefault());
+panel.addEventListener('drop', (event) => {
+  const [dropped] = event.dataTransfer.files;
+  if (!dropped) return;
+  event.preventDefault();
+  open(dropped);
 });
-showFit();
+attempt(showSample);

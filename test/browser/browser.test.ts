@@ -30,7 +30,7 @@ afterAll(() => browser?.close());
 
 const pixelsOf = (page, id) => page.locator(id).evaluate((canvas) => canvas.toDataURL());
 
-test('the playground minimizes from a click, and fits a curve', async () => {
+async function openPlayground() {
   const server = await createServer({
     root: 'examples/playground',
     configFile: false,
@@ -44,10 +44,16 @@ test('the playground minimizes from a click, and fits a curve', async () => {
   page.on('pageerror', (error) => errors.push(error.message));
   await page.goto(server.resolvedUrls.local[0]);
   const textOf = (id) => expect.poll(() => page.textContent(id), { timeout: 20_000 });
-
-  await textOf('#run').toMatch(/converged at \(1.000, 1.000\) in \d+ steps, [1-9]\d* rejected/);
   await textOf('#fit').toMatch(/converged/);
-  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+  return { page, errors, textOf };
+}
+
+test('the playground minimizes from a click', async () => {
+  const { page, errors, textOf } = await openPlayground();
+  await textOf('#run').toMatch(/converged at \(1.000, 1.000\) in \d+ steps, [1-9]\d* rejected/);
+  if (process.env.SCREENSHOT) {
+    await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
+  }
 
   const whole = await pixelsOf(page, '#landscape');
   await page.fill('#steps', '3');
@@ -59,18 +65,45 @@ test('the playground minimizes from a click, and fits a curve', async () => {
   const { width, height } = await page.locator('#landscape').boundingBox();
   await page.click('#landscape', { position: { x: 0.8 * width, y: 0.25 * height } });
   await textOf('#run').toMatch(/From \(3.8\d+, 2.\d+\): converged at \(3.000, 2.000\)/);
+  expect(errors).toEqual([]);
+});
 
-  const centerRow = async () =>
-    (await page.locator('#parameters tr:nth-child(2) td').allTextContents())
-      .slice(1)
-      .map((text) => Number(text.replace('±', '')));
-  const [truth, fitted, error] = await centerRow();
-  expect(Math.abs(fitted - truth)).toBeLessThan(4 * error);
-  await page.fill('#noise', '0.6');
-  expect((await centerRow())[2]).toBeGreaterThan(2 * error);
-  const before = await pixelsOf(page, '#curve');
-  await page.click('#resample');
-  expect(await pixelsOf(page, '#curve')).not.toBe(before);
+test("the playground fits the visitor's table, and shows it only as text", async () => {
+  const { page, errors, textOf } = await openPlayground();
+  await textOf('#report').toMatch(/center +58[89]\./);
+  const before = await Promise.all(['#curve', '#residuals'].map((id) => pixelsOf(page, id)));
+
+  const heading = '<img src=x onerror="throw 1">';
+  await page.fill('#table', `id\tt\t${heading}\n7\t0\t8\n3\t1\t4\n5\t2\t\n1\t3\t1\n2\t4\t0,5`);
+  await page.fill('#formula', 'a * 2^(-x / half)');
+  await textOf('#y-column').toContain(heading);
+  await page.selectOption('#x-column', 't');
+  await page.selectOption('#y-column', { label: heading });
+  await textOf('#report').toMatch(/a +8\.000[^]*half +1\.000[^]*4 points, 1 omitted/);
+  expect(await pixelsOf(page, '#curve')).not.toBe(before[0]);
+  expect(await pixelsOf(page, '#residuals')).not.toBe(before[1]);
+
+  const bytes = [...Buffer.from('\uFEFFRun 2\r\nt;y\r\n0;6\r\n2;3\r\n4;1,5\r\n', 'utf16le')];
+  const dataTransfer = await page.evaluateHandle((content) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([Uint8Array.from(content)], 'run.csv'));
+    return transfer;
+  }, bytes);
+  await page.dispatchEvent('#fitting', 'drop', { dataTransfer });
+  await textOf('#report').toMatch(/a +6\.000[^]*half +2\.000/);
+
+  await page.setInputFiles('#file', {
+    name: 'bad.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from('t,y\n0,1\n1,<b>2</b>\n2,3\n3,4'),
+  });
+  await textOf('#fit').toMatch(/Line 3 has "<b>2<\/b>" under y/);
+  await textOf('#report').toBe('');
+  await page.selectOption('#sample', 'Ringing');
+  await textOf('#report').toMatch(/\nf +1\.4/);
+  await page.fill('#formula', 'a * <i>x');
+  await textOf('#fit').toMatch(/expected a value but found "<" at column 5/);
+  expect(await page.locator('#fitting :is(img, b, i)').count()).toBe(0);
   expect(errors).toEqual([]);
 });
 
