@@ -1,7 +1,9 @@
 // Least squares: NIST's digits and time, and large dense and sparse fits, beside the peers.
 import { levenbergMarquardt as original } from 'ml-levenberg-marquardt';
 import { curveFit } from 'trust-region';
+import { formula } from 'trust-region/autodiff';
 import { levenbergMarquardt as dropIn } from 'trust-region/levenberg-marquardt';
+import { everydayCurve, FAMILIES } from './support/curves.js';
 import { densePeaks } from './support/large-fits.js';
 import { digits, nistCases } from './support/nist.js';
 import { reachesBest, realFits } from './support/real-fits.js';
@@ -60,7 +62,7 @@ function measured(fits) {
   const rows = Object.entries({ defaults: {}, 'xTolerance: 1e-6': { xTolerance: 1e-6 } }).map(
     ([options, given]) => {
       const results = fits.map(({ model, x, y, start, sigma }) =>
-        curveFit(model, x, y, start, { sigma, ...given }),
+        curveFit(model, x, y, start, { sigma, search: false, ...given }),
       );
       const calls = results.map(({ evaluations }) => evaluations.residuals);
       const ratios = fits.flatMap(({ scipyEvaluations }, k) =>
@@ -76,11 +78,15 @@ function measured(fits) {
       };
     },
   );
-  table('real-fits', `The ${fits.length} fits to measured data, from their starts`, rows);
+  table(
+    'real-fits',
+    `The ${fits.length} fits to measured data, from their starts and with no search`,
+    rows,
+  );
 }
 
 /** @param solve Calls its argument at each iteration, to sample the memory in use. */
-function largeFit(size, inputs, solve) {
+function largeFit(size, scipy, solve) {
   progress(`A fit of ${size} points`);
   globalThis.gc?.();
   const before = process.memoryUsage().external;
@@ -89,9 +95,9 @@ function largeFit(size, inputs, solve) {
     () => void (peak = Math.max(peak, process.memoryUsage().external - before)),
   );
   const seconds = secondsPerCall(() => solve());
-  const scipy = python && askScipy('fitting', { kind: 'dense', inputs });
   const againstScipy = scipy && {
     'SciPy, s': scipy.seconds,
+    'speed-up': scipy.seconds / seconds,
     "our cost over SciPy's, less 1": (cost / scipy.result - 1).toExponential(0),
   };
   return { points: size, status, iterations, MB: peak / 1e6, s: seconds, ...againstScipy };
@@ -102,18 +108,68 @@ async function large() {
   // A turn of the event loop lets the last run's memory go before the next is measured.
   const settle = () => new Promise((resolve) => setTimeout(resolve));
   for (const m of [1e5, 1e6]) {
-    const { model, x, y, start } = densePeaks(m);
-    await settle();
-    rows.push(
-      largeFit(m, { x, y, start }, (onIteration) => curveFit(model, x, y, start, { onIteration })),
-    );
+    const { model, text, x, y, start } = densePeaks(m);
+    const scipy = python && askScipy('fitting', { kind: 'dense', inputs: { x, y, start } });
+    for (const [form, given] of Object.entries({ function: model, formula: formula(text) })) {
+      await settle();
+      rows.push({
+        form,
+        ...largeFit(m, scipy, (onIteration) => curveFit(given, x, y, start, { onIteration })),
+      });
+    }
   }
   table('large-fits', 'Large dense fits', rows);
+}
+
+/** @param reaches Whether a fit is as good as the best that is known for a problem. */
+function searched(set, start, problems, reaches) {
+  const started = performance.now();
+  const results = problems.map(({ model, x, y, sigma, count }) =>
+    curveFit(model, x, y, start === 'none' ? count : new Array(count).fill(1), { sigma }),
+  );
+  const calls = results.map(({ evaluations }) => evaluations.residuals);
+  return {
+    set,
+    start,
+    ms: (performance.now() - started) / problems.length,
+    'reach the best': `${problems.filter((problem, k) => reaches(problem, results[k])).length} of ${problems.length}`,
+    'median evaluations': median(calls),
+    'most evaluations': Math.max(...calls),
+  };
+}
+
+function withoutStarts(folder) {
+  const asGoodAsFrom =
+    (field) =>
+    (problem, { cost }) =>
+      cost <=
+      1.001 *
+        curveFit(problem.model, problem.x, problem.y, problem[field], { search: false }).cost +
+        1e-24;
+  const counted = (field) => (problem) => ({ ...problem, count: problem[field].length });
+  const curves = Object.keys(FAMILIES)
+    .flatMap((family, f) =>
+      Array.from({ length: 40 }, (_, k) => everydayCurve(family, 7e5 + 100 * f + k, k % 2 ? 3 : 9)),
+    )
+    .map(counted('truth'));
+  const sets = [['everyday curves', curves, asGoodAsFrom('truth')]];
+  if (folder) {
+    const sources = nistCases(folder).filter((_, k) => k % 2);
+    sets.push(
+      ['measured data', realFits(folder).map(counted('start')), reachesBest],
+      ['NIST', sources.map(counted('certified')), asGoodAsFrom('certified')],
+    );
+  }
+  const rows = sets.flatMap(([set, problems, reaches]) =>
+    ['none', 'ones'].map((start) => searched(set, start, problems, reaches)),
+  );
+  table('search', 'Fits with no start, and from ones', rows);
 }
 
 // The large fits go first, while curveFit has seen only one model, as in most programs.
 await large();
 const folder = process.env.REFERENCE_DATA;
+withoutStarts(folder);
 if (folder) {
   nist(nistCases(folder));
   measured(realFits(folder));
