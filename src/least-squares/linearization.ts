@@ -18,7 +18,7 @@ import { SparseDifferences } from '../derivatives/sparsity/sparse-differences.js
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
 import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
 import { NormalProduct } from './normal-product.js';
-import { OperatorEntries } from './operator-entries.js';
+import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
 import type { Residuals } from './residuals.js';
 
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */

@@ -1,9 +1,9 @@
-import { EXACT } from '../derivatives/curvature.js';
-import type { OperatorJacobian } from '../derivatives/jacobian.js';
-import { PROBE_ABOVE, Recovery } from '../derivatives/sparsity/recovery.js';
-import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
-import type { Random } from '../support/random.js';
-import type { Task } from '../support/task.js';
+import { EXACT } from '../curvature.js';
+import type { OperatorJacobian } from '../jacobian.js';
+import { PROBE_ABOVE, Recovery } from './recovery.js';
+import type { Pattern, Sparse } from '../../linalg/sparse/pattern.js';
+import type { Random } from '../../support/random.js';
+import type { Task } from '../../support/task.js';
 
 /** An operator is written out at every point if that takes no more products than this. */
 const MOST_COLOURS = 100;
