@@ -6,6 +6,11 @@ export interface Instance {
   readonly start: ArrayLike<number>;
   readonly objective: (x: Traced) => Traced;
   readonly bounds?: Bounds;
+  readonly constraints?: {
+    readonly values: (x: Traced) => Traced;
+    readonly lower: number | number[];
+    readonly upper: number | number[];
+  };
   /** The least value, where it is known. */
   readonly minimum?: number;
 }

@@ -1,4 +1,10 @@
-import { autodiff, type Differentiated } from '../src/autodiff/index.js';
+import {
+  autodiff,
+  autodiffResiduals,
+  type Differentiated,
+  type DifferentiatedResiduals,
+  type Traced,
+} from '../src/autodiff/index.js';
 import type { Bounds } from '../src/linalg/box.js';
 import {
   aBoolean,
@@ -11,15 +17,16 @@ import {
 import { readVector, type VectorInput } from '../src/support/vectors.js';
 import { BOUNDED } from './bounded.js';
 import { CHAINS } from './chains.js';
+import { CONSTRAINED } from './constrained/index.js';
 import { COUPLED } from './coupled.js';
 import type { Definition } from './definition.js';
 import { FITS } from './fits.js';
 import { HAND_WRITTEN, type Loops } from './hand-written.js';
 import { SMALL } from './small.js';
 
-/** A CUTEst problem, which `minimize` takes as it is. */
+/** A test problem, which `minimize` takes as it is. */
 export interface Problem extends Differentiated {
-  /** Its name in CUTEst. */
+  /** Its name, as in CUTEst if it is there. */
   name: string;
   /** The number of variables. */
   n: number;
@@ -31,6 +38,12 @@ export interface Problem extends Differentiated {
   scalable: boolean;
   /** Its bounds, if it has any. `minimize` applies them. */
   bounds?: Bounds;
+  /** Its constraints, if it has any. `minimize` applies them. */
+  constraints?: {
+    fn: DifferentiatedResiduals;
+    lower: number | number[];
+    upper: number | number[];
+  }[];
   /** The least value, given for the problems with bounds. */
   minimum?: number;
 }
@@ -48,12 +61,16 @@ const CHECKS: Checks<ProblemOptions> = { n: aSize, handWritten: aBoolean };
 /** More variables than this would not fit a run's memory. */
 const LARGEST = 2e7;
 
-const DEFINITIONS = new Map(
-  Object.entries({ ...SMALL, ...FITS, ...CHAINS, ...COUPLED, ...BOUNDED }),
-);
+const CUTEST = { ...SMALL, ...FITS, ...CHAINS, ...COUPLED, ...BOUNDED };
+const DEFINITIONS = new Map(Object.entries({ ...CUTEST, ...CONSTRAINED }));
 
-/** The names of all problems, in alphabetical order: 80 without bounds and 10 with. */
-export const problems: readonly string[] = Object.freeze([...DEFINITIONS.keys()].sort());
+/** The names of the problems without constraints, in alphabetical order: 80 without bounds and 10 with. */
+export const problems: readonly string[] = Object.freeze(Object.keys(CUTEST).sort());
+
+/** The names of the problems with constraints, in alphabetical order: 104 of Hock and Schittkowski's, and 3 of any size. */
+export const constrainedProblems: readonly string[] = Object.freeze(
+  Object.keys(CONSTRAINED).sort(),
+);
 
 function checkSize(
   name: string,
@@ -82,7 +99,7 @@ function fromLoops(loops: Loops, n: number): Differentiated {
 }
 
 /**
- * A CUTEst problem by name.
+ * A problem by its name in `problems` or `constrainedProblems`.
  *
  * @example
  * const problem = getProblem('ARWHEAD', { n: 1000 });
@@ -96,12 +113,14 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
   const definition = DEFINITIONS.get(name);
   if (!definition) {
     throw new RangeError(
-      `There is no problem "${name}". Did you mean "${nearestName(name, problems)}"?`,
+      `There is no problem "${name}". Did you mean "${nearestName(name, [...DEFINITIONS.keys()])}"?`,
     );
   }
   const { source, sizes } = definition;
   if (sizes) checkSize(name, sizes, options.n ?? sizes.usual);
-  const { start, objective, ...extras } = definition.build(options.n ?? sizes?.usual ?? 0);
+  const { start, objective, constraints, ...extras } = definition.build(
+    options.n ?? sizes?.usual ?? 0,
+  );
   const n = start.length;
   if ((options.n ?? n) !== n) {
     throw new RangeError(`${name} has the fixed size n = ${n}, but n is ${options.n}.`);
@@ -111,14 +130,15 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
       `${name} has no handWritten derivatives. These do: ${Object.keys(HAND_WRITTEN).join(', ')}.`,
     );
   }
+  const ofLength =
+    (closure: (x: Traced) => Traced) =>
+    (x: Traced): Traced => {
+      if (x.length === n) return closure(x);
+      throw new RangeError(`x has length ${x.length}, but this ${name} has n = ${n}.`);
+    };
   const functions = options.handWritten
     ? fromLoops(HAND_WRITTEN[name], n)
-    : autodiff((x) => {
-        if (x.length !== n) {
-          throw new RangeError(`x has length ${x.length}, but this ${name} has n = ${n}.`);
-        }
-        return objective(x);
-      });
+    : autodiff(ofLength(objective));
   return {
     name,
     n,
@@ -127,5 +147,14 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
     scalable: !!sizes,
     ...structuredClone(extras),
     ...functions,
+    ...(constraints && {
+      constraints: [
+        {
+          fn: autodiffResiduals(ofLength(constraints.values)),
+          lower: constraints.lower,
+          upper: constraints.upper,
+        },
+      ],
+    }),
   };
 }

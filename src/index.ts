@@ -17,6 +17,12 @@ export type { Band, BandOptions, CurveFitResult } from './fit/result.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
 export type { CompressedRows, MatrixInput, SparsityPattern } from './linalg/matrix.js';
+export type {
+  Constraint,
+  ConstraintLimits,
+  FunctionConstraint,
+  LinearConstraint,
+} from './minimize/constraints/options.js';
 export type { Triplets } from './linalg/triplets.js';
 export type { Bounds } from './linalg/box.js';
 export type {

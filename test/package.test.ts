@@ -18,7 +18,7 @@ test('the entry points export the public names and no others', () => {
     'checkDerivatives curveFit leastSquares leastSquaresAsync minimize minimizeAsync sketchPreconditioner solveBTRS solveTRS',
   );
   expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');
-  expect(namesOf('trust-region/problems')).toBe('getProblem problems');
+  expect(namesOf('trust-region/problems')).toBe('constrainedProblems getProblem problems');
   const documented = readFileSync('docs/derivatives.md', 'utf8');
   expect(
     namesOf('trust-region/autodiff')

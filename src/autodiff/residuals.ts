@@ -23,6 +23,8 @@ export interface DifferentiatedResiduals {
   jacobian: (x: VectorInput) => Matrix;
   /** The Jacobian at x, by its products. */
   linearize: (x: VectorInput) => JacobianProducts;
+  /** Σ weightsᵢ·∇²rᵢ·v at x, as a constraint needs. */
+  hvp: (x: VectorInput, weights: VectorInput, v: VectorInput, out?: Float64Array) => Float64Array;
 }
 
 function readResiduals(returned: unknown): Value {
@@ -79,5 +81,8 @@ export function autodiffResiduals(
     return Object.defineProperty(products, TRACED_PATTERN, { value: pattern });
   }
 
-  return Object.assign(residuals, { jacobian, linearize });
+  const hvp: DifferentiatedResiduals['hvp'] = (x, weights, v, out) =>
+    recorder.forProduct(x).hessianTimes(v, out, weights);
+
+  return Object.assign(residuals, { jacobian, linearize, hvp });
 }

@@ -38,6 +38,8 @@ export interface Differentiable<Async extends boolean = false> {
   hessian?: (x: Float64Array) => Awaitable<MatrixInput, Async>;
   /** The problem's own bounds, used when the options give none. */
   bounds?: Bounds;
+  /** Its own constraints, likewise. */
+  constraints?: unknown;
 }
 
 /** A Jacobian by its products. Fill `out`, which is zeroed, or return an array. */
@@ -98,7 +100,7 @@ export function readArguments(list: readonly unknown[]): {
   functions: Functions;
   x0: unknown;
   options: unknown;
-  bounds?: Bounds;
+  own?: { bounds?: Bounds; constraints?: unknown };
 } {
   const positional = typeof list[0] === 'function';
   let count = 1;
@@ -114,7 +116,7 @@ export function readArguments(list: readonly unknown[]): {
   if (!positional) {
     const functions = readFunctions(list[0]);
     const own = list[0] as { x0?: unknown; bounds?: Bounds };
-    return { functions, x0: x0 ?? own.x0, options, bounds: own.bounds };
+    return { functions, x0: x0 ?? own.x0, options, own };
   }
   const [f, grad, hvp] = list.slice(0, count) as (Functions['f'] | null)[];
   return {

@@ -27,6 +27,8 @@ export class Differencer {
   /** A variable's length is its size, kept between these two. */
   readonly #floors: Float64Array;
   readonly #ceilings: Float64Array;
+  /** Its size when the ceiling was found. Features near zero, as a logarithm has, grow with it. */
+  readonly #sizes: Float64Array;
   readonly #forwardSteps: Float64Array;
   readonly #sampler: StencilSampler;
   #isNoisy = false;
@@ -46,6 +48,7 @@ export class Differencer {
     this.#floors = lengths;
     this.#ceilings = new Float64Array(lengths.length).fill(Infinity);
     this.#forwardSteps = new Float64Array(lengths.length).fill(FORWARD_STEP);
+    this.#sizes = new Float64Array(lengths.length);
     this.#noises = new Float64Array(lengths.length);
     this.steps = lengths.map((length, i) =>
       Math.max(STENCIL_STEP * length, limits.differenceStep?.[i] ?? 0),
@@ -71,7 +74,9 @@ export class Differencer {
   }
 
   #lengthOf(x: Float64Array, i: number): number {
-    return Math.min(this.#ceilings[i], Math.max(Math.abs(x[i]), this.#floors[i]));
+    const size = Math.abs(x[i]);
+    const growth = Math.max(1, size / Math.max(this.#sizes[i], this.#ceilings[i]));
+    return Math.min(growth * this.#ceilings[i], Math.max(size, this.#floors[i]));
   }
 
   #shortestStep(x: Float64Array, i: number, roundings: number): number {
@@ -142,6 +147,7 @@ export class Differencer {
     if (length > expected) [this.#floors[i], this.#ceilings[i]] = [length, Infinity];
     else if (length < expected / 2) {
       [this.#floors[i], this.#ceilings[i]] = [Math.min(this.#floors[i], length), length];
+      this.#sizes[i] = Math.abs(x[i]);
     }
     // The forward step that balances noise against the second difference.
     const balanced = 2 * STENCIL_STEP * Math.sqrt(noise / Math.max(bend, STENCIL_STEP * signal));

@@ -26,6 +26,8 @@ export class GradientHessian extends StoredCurvature {
   constructor(
     context: Context,
     private readonly probe: GradientProbe,
+    /** Whether something besides the gradient may pull a variable off its bound. */
+    private readonly needsAll: boolean,
   ) {
     super(context);
     const { space, start, scale } = context;
@@ -57,7 +59,8 @@ export class GradientHessian extends StoredCurvature {
     let magnitude = 0;
     for (let i = 0; i < x.length; i++) {
       // The gradient of a variable that its bound holds may be infinite, and is not needed.
-      weights[i] = box?.holds(point, i) ? 0 : 1 / (Math.sqrt(Math.abs(columns[i][i])) || 1);
+      const isHeld = box?.holds(point, i) && !(this.needsAll && Number.isFinite(point.gradient[i]));
+      weights[i] = isHeld ? 0 : 1 / (Math.sqrt(Math.abs(columns[i][i])) || 1);
       base[i] = weights[i] && weights[i] * point.gradient[i];
       if (weights[i] && columns[i][i]) magnitude = Math.max(magnitude, Math.abs(x[i]) / weights[i]);
     }

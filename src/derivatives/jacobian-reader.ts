@@ -16,6 +16,34 @@ import type { JacobianOperator } from './callbacks.js';
 
 const NAME = 'jacobian(x)';
 
+export function isOperator(value: unknown): value is JacobianOperator<boolean> {
+  // An ml-matrix Matrix has an `apply` of its own.
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    ('applyTranspose' in value || ('apply' in value && !('rows' in value)))
+  );
+}
+
+export function readOperator(
+  context: Pick<Context, 'host' | 'random'>,
+  value: JacobianOperator<boolean>,
+  name: string,
+  scratch: Float64Array,
+): OperatorJacobian {
+  const [forward, transposed] = (['apply', 'applyTranspose'] as const).map((field) => {
+    aFunction(value[field], `${name}.${field}`);
+    return new Callback(context.host, `${name}.${field}`, value[field].bind(value));
+  });
+  return new OperatorJacobian(
+    context,
+    forward,
+    transposed,
+    scratch,
+    (value as MayBeTraced)[TRACED_PATTERN],
+  );
+}
+
 /** Turns whatever the user's `jacobian` returns into a `Jacobian`. */
 export class JacobianReader {
   /** One vector of scratch. */
@@ -43,25 +71,7 @@ export class JacobianReader {
     if (isSparse(value)) {
       return new SparseJacobian((this.#sparse = new SparseMatrix(value, NAME, m, n, this.#sparse)));
     }
-    // An ml-matrix Matrix has an `apply` of its own.
-    if (
-      typeof value === 'object' &&
-      value !== null &&
-      ('applyTranspose' in value || ('apply' in value && !('rows' in value)))
-    ) {
-      const [forward, transposed] = (['apply', 'applyTranspose'] as const).map((field) => {
-        const method = (value as JacobianOperator)[field];
-        aFunction(method, `${NAME}.${field}`);
-        return new Callback(context.host, `${NAME}.${field}`, method.bind(value));
-      });
-      return new OperatorJacobian(
-        context,
-        forward,
-        transposed,
-        this.#scratch,
-        (value as MayBeTraced)[TRACED_PATTERN],
-      );
-    }
+    if (isOperator(value)) return readOperator(context, value, NAME, this.#scratch);
     checkRowCount(value, NAME, m, n);
     const dense = this.dense();
     const { offset, stride } = dense.columns;

@@ -1,6 +1,7 @@
 import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
 import type { Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
+import type { Constraint } from '../minimize/constraints/options.js';
 import {
   aBoolean,
   aFunction,
@@ -27,7 +28,12 @@ type Rows = Exclude<MatrixInput, { rowPointers: unknown }> | ArrayLike<ArrayLike
 export type NamedParameters<Name extends string = string> = Record<Name, number | ParameterOptions>;
 
 /** Options of `curveFit`. X is the type of one predictor, and P that of the parameters. */
-export interface CurveFitOptions<X = number, P = Float64Array> extends LossOptions {
+export interface CurveFitOptions<X = number, P = Float64Array> extends Omit<
+  LossOptions,
+  'constraints'
+> {
+  /** Limits on functions of the parameters, which are given as a vector that has their names too. */
+  constraints?: readonly Constraint<false, Float64Array & P>[];
   /** The standard deviation of y: one for all, one per point, or the points' covariance matrix. Infinity masks a point. */
   sigma?: number | Column | ArrayLike<ArrayLike<number>>;
   /** Whether `sigma` is in y's true units. If false (the default), the covariance is scaled by `reducedChiSquare`. */
@@ -44,7 +50,7 @@ export interface CurveFitOptions<X = number, P = Float64Array> extends LossOptio
 
 /** Options of `curveFit` for a model of all the points at once. X is the type of all the predictors. */
 export interface WholeCurveOptions<X = Float64Array, P = Float64Array> extends Omit<
-  CurveFitOptions,
+  CurveFitOptions<number, P>,
   'jacobian'
 > {
   /** Calls the model once for all the points. */
@@ -57,6 +63,8 @@ export interface WholeCurveOptions<X = Float64Array, P = Float64Array> extends O
 type Values<Start> = Start extends number | VectorInput
   ? Float64Array
   : { [Name in keyof Start]: number };
+
+type FormulaFitOptions = Omit<CurveFitOptions<number, Record<string, number>>, 'jacobian'>;
 
 type AnyStart = number | VectorInput | NamedParameters;
 
@@ -83,7 +91,7 @@ export function curveFit(
   x: Times,
   y: Column,
   parameters?: NamedParameters | VectorInput,
-  options?: Omit<CurveFitOptions, 'jacobian'>,
+  options?: FormulaFitOptions,
 ): CurveFitResult<number, Record<string, number>>;
 /** The same for a formula of several variables: each `x[i]` is a vector. */
 export function curveFit(
@@ -91,7 +99,7 @@ export function curveFit(
   x: Rows,
   y: Column,
   parameters?: NamedParameters | VectorInput,
-  options?: Omit<CurveFitOptions, 'jacobian'>,
+  options?: FormulaFitOptions,
 ): CurveFitResult<Float64Array, Record<string, number>>;
 /**
  * Fits `model(x[i], p)` to `y[i]`, with SciPy's conventions. The parameters are described by their

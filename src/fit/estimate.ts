@@ -8,9 +8,10 @@ import type {
   LossOptions,
 } from '../least-squares/options.js';
 import type { Curve } from '../linalg/curve.js';
-import type { Point } from '../linalg/point.js';
 import type { Spectrum } from '../minimize/covariance/spectrum.js';
+import type { End } from '../minimize/run.js';
 import { runSync, type Task } from '../support/task.js';
+import { withNames } from './constraints.js';
 import { NO_PROMISES } from './model.js';
 import type { Problem } from './problem.js';
 import { criticalValue } from './student.js';
@@ -23,9 +24,9 @@ export interface LocalFit extends LeastSquaresResult {
 function* withSpectrum(
   result: LeastSquaresResult,
   objective: GaussNewton,
-  point: Point,
+  end: End,
 ): Task<LocalFit> {
-  const spectrum = yield* inverseCurvature(objective, point, Number.isFinite(result.gradientNorm));
+  const spectrum = yield* inverseCurvature(objective, end, Number.isFinite(result.gradientNorm));
   return Object.assign(result, { spectrum, evaluations: objective.evaluations });
 }
 
@@ -45,6 +46,9 @@ export function fitLocally(
   };
   const options = {
     ...given,
+    constraints: names
+      ? given.constraints?.map((entry) => withNames(entry, names))
+      : given.constraints,
     bounds:
       (given.bounds ?? (lower.some(Number.isFinite) || upper.some(Number.isFinite)))
         ? { lower, upper }
@@ -77,7 +81,7 @@ export class Estimate {
     absoluteSigma: boolean,
   ) {
     this.x = x.slice();
-    this.scatter = new Scatter(cost, problem.data.count, spectrum.free, absoluteSigma);
+    this.scatter = new Scatter(cost, problem.data.count, spectrum, absoluteSigma);
     this.spectrum = spectrum.times(this.scatter.variance);
   }
 

@@ -4,10 +4,12 @@ import {
   DECOMPOSED_UP_TO,
   refusal,
   sparseErrors,
+  TOO_CONSTRAINED,
   TOO_DENSE,
   WRITTEN_UP_TO,
 } from '../minimize/covariance/sparse.js';
 import { Spectrum, type Errors } from '../minimize/covariance/spectrum.js';
+import type { End } from '../minimize/run.js';
 import { endings } from '../minimize/stopping/endings.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
 import type { Factorization } from './factorization.js';
@@ -18,7 +20,7 @@ const MOST_ENTRIES = 1e8;
 
 /** How the residuals at the answer scale its errors. */
 export class Scatter {
-  /** The residuals less the parameters that are not fixed. */
+  /** The residuals less the parameters that neither bounds fix nor constraints hold. */
   readonly freedom: number;
   readonly reducedChiSquare: number;
   /** The variance of one residual. */
@@ -27,10 +29,10 @@ export class Scatter {
   constructor(
     cost: number,
     count: number,
-    free: Float64Array,
+    { free, held }: Pick<Spectrum, 'free' | 'held'>,
     readonly isAbsolute: boolean,
   ) {
-    this.freedom = count - free.reduce((sum, on) => sum + on);
+    this.freedom = count + held - free.reduce((sum, on) => sum + on);
     this.reducedChiSquare = this.freedom > 0 ? (2 * cost) / this.freedom : Infinity;
     this.variance = isAbsolute ? 1 : this.reducedChiSquare;
   }
@@ -65,7 +67,7 @@ function spectrumOf(
 }
 
 /** (JᵀJ)⁻¹ at the answer, with a robust loss's own curvature, as SciPy has it. */
-export function* inverseCurvature(
+function* inverseOnAllAxes(
   objective: GaussNewton,
   point: Point,
   isFinite: boolean,
@@ -86,6 +88,16 @@ export function* inverseCurvature(
     }
   }
   return Spectrum.unknown(free);
+}
+
+export function* inverseCurvature(
+  objective: GaussNewton,
+  { point, active }: End,
+  isFinite: boolean,
+): Task<Spectrum> {
+  return (yield* inverseOnAllAxes(objective, point, isFinite)).along(
+    (isFinite && active?.normals()) || [],
+  );
 }
 
 function* largeErrors(
@@ -113,18 +125,24 @@ function* largeErrors(
 /** The errors of a fit's answer: from an SVD, or from a sparse factor if the problem is large. */
 export function* fitErrors(
   objective: GaussNewton,
-  point: Point,
+  end: End,
   isFinite: boolean,
   isAbsolute: boolean,
 ): Task<Errors> {
-  const { context, residuals } = objective;
-  const [m, n] = [residuals.space.n, context.space.n];
-  const scatter = new Scatter(point.f, m, unfixedOf(context), isAbsolute);
+  const { context, point, active } = end;
+  const [m, n] = [objective.residuals.space.n, context.space.n];
   if (!isFinite) return refusal(n, 'the residuals or their Jacobian are not finite here');
-  const isSmall = objective.factorization || (n <= DECOMPOSED_UP_TO && m * n <= MOST_ENTRIES);
-  const errors = isSmall ? undefined : yield* largeErrors(objective, point, scatter);
-  if (errors) return errors;
-  const spectrum = (yield* inverseCurvature(objective, point, true)).times(scatter.variance);
-  const { standardErrors, covariance } = spectrum.matrices();
+  if (active && n > WRITTEN_UP_TO) return refusal(n, TOO_CONSTRAINED);
+  if (!active && !objective.factorization && (n > DECOMPOSED_UP_TO || m * n > MOST_ENTRIES)) {
+    const errors = yield* largeErrors(
+      objective,
+      point,
+      new Scatter(point.f, m, { free: unfixedOf(context), held: 0 }, isAbsolute),
+    );
+    if (errors) return errors;
+  }
+  const spectrum = yield* inverseCurvature(objective, end, true);
+  const scatter = new Scatter(point.f, m, spectrum, isAbsolute);
+  const { standardErrors, covariance } = spectrum.times(scatter.variance).matrices();
   return { standardErrors, covariance, remark: scatter.remark(spectrum, context.symbol) };
 }

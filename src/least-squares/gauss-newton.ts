@@ -1,6 +1,7 @@
 import type { Point } from '../linalg/point.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
 import type { SparseSource } from '../linalg/sparse/structure.js';
+import type { Differences } from '../derivatives/jacobian-differences.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
@@ -15,7 +16,7 @@ import {
 } from './accuracy.js';
 import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
-import { Linearization, type Differences } from './linearization.js';
+import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
 import { Residuals } from './residuals.js';
@@ -152,6 +153,10 @@ export class GaussNewton implements Objective {
     const residuals = this.residuals.at(point);
     this.loss?.slopes(residuals, this.#work);
     yield* jacobian.applyTranspose(this.loss ? this.#work : residuals, point.gradient);
+  }
+
+  differentiateWall(point: Point): Task {
+    return this.differentiate(point);
   }
 
   *centerAt(point: Point): Task {

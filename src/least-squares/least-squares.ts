@@ -1,7 +1,6 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
-import type { Point } from '../linalg/point.js';
 import { addErrors } from '../minimize/covariance/spectrum.js';
-import { runJob } from '../minimize/run.js';
+import { runJob, type End } from '../minimize/run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
@@ -22,7 +21,7 @@ export interface Fit<Result> {
   readonly options: LeastSquaresOptions<boolean>;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
-  finish(result: LeastSquaresResult, objective: GaussNewton, point: Point): Task<Result>;
+  finish(result: LeastSquaresResult, objective: GaussNewton, end: End): Task<Result>;
 }
 
 export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Result>): Task<Result> {
@@ -31,13 +30,13 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
     options,
     vectors: () => GaussNewton.VECTORS,
     createObjective: (context) => new GaussNewton(context, residuals, options),
-    finish(result, objective, { current: point }) {
+    finish(result, objective, end) {
       const own = {
         cost: result.f,
-        residuals: objective.residuals.at(point).slice(),
+        residuals: objective.residuals.at(end.point).slice(),
         evaluations: objective.evaluations,
       };
-      return finish(Object.assign(result, own), objective, point);
+      return finish(Object.assign(result, own), objective, end);
     },
   });
 }
@@ -45,13 +44,13 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
 function* withErrors(
   result: LeastSquaresResult,
   objective: GaussNewton,
-  point: Point,
+  end: End,
 ): Task<LeastSquaresResult> {
   const { covariance, absoluteSigma = false } = objective.context.options as LeastSquaresOptions;
   if (!covariance) return result;
   addErrors(
     result,
-    yield* fitErrors(objective, point, Number.isFinite(result.gradientNorm), absoluteSigma),
+    yield* fitErrors(objective, end, Number.isFinite(result.gradientNorm), absoluteSigma),
   );
   return Object.assign(result, { evaluations: objective.evaluations });
 }

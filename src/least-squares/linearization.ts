@@ -4,7 +4,7 @@ import type { Point } from '../linalg/point.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
-import { DifferencedJacobian } from '../derivatives/differenced-jacobian.js';
+import { JacobianDifferences, type Differences } from '../derivatives/jacobian-differences.js';
 import { Factorization } from './factorization.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import {
@@ -14,7 +14,6 @@ import {
   type Jacobian,
 } from '../derivatives/jacobian.js';
 import { DENSE_UP_TO, PROBE_ABOVE, PROBING_PRICE } from '../derivatives/sparsity/recovery.js';
-import { SparseDifferences } from '../derivatives/sparsity/sparse-differences.js';
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
 import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
 import { NormalProduct } from './normal-product.js';
@@ -24,12 +23,8 @@ import type { Residuals } from './residuals.js';
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
 
-export type Differences = DifferencedJacobian | SparseDifferences;
-
 /** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
 export class Linearization implements SparseSource {
-  /** Present if there is no `jacobian` callback. */
-  differences: Differences | undefined;
   /** The point of the model, the weights of its rows, and the error of its gradient. */
   model!: {
     readonly point: Point;
@@ -39,6 +34,7 @@ export class Linearization implements SparseSource {
   /** The size of the terms that cancel in the residuals: what their rounding is relative to. */
   magnitude = 0;
   readonly #m: number;
+  readonly #differences: JacobianDifferences | undefined;
   readonly #reader: JacobianReader;
   readonly #operatorEntries: OperatorEntries;
   #dense: DenseJacobian | undefined;
@@ -61,9 +57,18 @@ export class Linearization implements SparseSource {
     this.#operatorEntries = new OperatorEntries(context.random, this.#m, hint);
     if (callback) return;
     const maySparsify = !this.#isSmall && (hint || n > PROBE_ABOVE);
-    this.differences = maySparsify
-      ? new SparseDifferences(context, this.#m, (x, out) => residuals.evaluateInto(x, out), hint)
-      : this.#denseDifferences();
+    this.#differences = new JacobianDifferences(
+      context,
+      this.#m,
+      (x, out) => residuals.evaluateInto(x, out),
+      () => this.#denseStorage(),
+      maySparsify ? { hint } : undefined,
+    );
+  }
+
+  /** Present if there is no `jacobian` callback. */
+  get differences(): Differences | undefined {
+    return this.#differences?.current;
   }
 
   /** Whether any Jacobian is cheaper written out in full and factorized, or has to be. */
@@ -78,12 +83,6 @@ export class Linearization implements SparseSource {
 
   get price(): number {
     return this.#jacobian instanceof SparseJacobian ? 0 : this.#operatorEntries.price;
-  }
-
-  #denseDifferences(): DifferencedJacobian {
-    return new DifferencedJacobian(this.context, this.#denseStorage(), (x, out) =>
-      this.residuals.evaluateInto(x, out),
-    );
   }
 
   #denseStorage(): DenseJacobian {
@@ -109,24 +108,10 @@ export class Linearization implements SparseSource {
     return this.#jacobian;
   }
 
-  *#difference(point: Point): Task<Jacobian> {
+  #difference(point: Point): Task<Jacobian> {
     const values = this.residuals.at(point);
-    let differences = this.differences!;
-    if (differences instanceof SparseDifferences) {
-      const quality = yield* differences.compute(point.x, values);
-      const { matrix, accurate } = differences;
-      // Dense differences adapt their steps to noise, one variable at a time.
-      const isBetterDense = quality === 'noisy' && point.x.length <= FACTORIZE_UP_TO;
-      if (quality && !isBetterDense) return new SparseJacobian(matrix!);
-      differences = this.differences = this.#denseDifferences();
-      if (accurate) differences.refine();
-    }
-    yield* differences.compute(
-      point.x,
-      values,
-      Math.max(this.magnitude, this.residuals.space.norm(values)),
-    );
-    return this.#denseStorage();
+    const magnitude = Math.max(this.magnitude, this.residuals.space.norm(values));
+    return this.#differences!.compute(point.x, values, magnitude);
   }
 
   *#call(x: Float64Array): Task<Jacobian> {

@@ -29,25 +29,27 @@ const STORE_GRADIENTS_UP_TO = 200;
 /** Once a step has taken this many products, it is worth a few more to look for an uneven scale. */
 const SLOW_STEP = 16;
 
-function probeOfUserGradient({ start, scale, space }: RunContext, grad: Callback): GradientProbe {
+/** How far each variable is moved to difference a derivative that the user gives. */
+export function stepOfUserGradient({ start, scale, space }: RunContext): GradientProbe['stepFor'] {
   const overall = Math.min(1, space.maxAbs(start) || 1);
+  return (x, i) => {
+    // A tiny start may be the variable's scale or an accident; the geometric mean hedges.
+    const floor = scale
+      ? scale[i]
+      : Math.sqrt(Math.min(Math.abs(start[i]) || 1, overall) * overall);
+    const size = Math.max(Math.abs(x[i]), floor);
+    // Likewise, a large x may be a scale or an offset.
+    return Math.max(2 ** -26 * (size > 1 ? size / Math.sqrt(Math.sqrt(size)) : size), 1e-12 * size);
+  };
+}
+
+function probeOfUserGradient(context: RunContext, grad: Callback): GradientProbe {
   return {
     accuracy: 1e-6,
     matchesPoints: true,
     margin: 1,
     gradientAt: (x, out) => grad.vector(x, undefined, out),
-    stepFor(x, i) {
-      // A tiny start may be the variable's scale or an accident; the geometric mean hedges.
-      const floor = scale
-        ? scale[i]
-        : Math.sqrt(Math.min(Math.abs(start[i]) || 1, overall) * overall);
-      const size = Math.max(Math.abs(x[i]), floor);
-      // Likewise, a large x may be a scale or an offset.
-      return Math.max(
-        2 ** -26 * (size > 1 ? size / Math.sqrt(Math.sqrt(size)) : size),
-        1e-12 * size,
-      );
-    },
+    stepFor: stepOfUserGradient(context),
   };
 }
 
@@ -97,8 +99,11 @@ export class FunctionObjective implements Objective {
   constructor(
     private readonly context: RunContext,
     { f, grad, hvp, hessian, traced }: Functions,
-    { curvature = grad ? 'differences' : 'quasi-newton', hessianSparsity }: MinimizeOptions,
+    { curvature: chosen, hessianSparsity, constraints }: MinimizeOptions,
   ) {
+    // Under constraints, f itself may curve downwards at the answer, which BFGS cannot show.
+    const isDifferenced = grad || (constraints?.length && context.space.n <= STORE_UP_TO);
+    const curvature = chosen ?? (isDifferenced ? 'differences' : 'quasi-newton');
     const { host } = context;
     this.#f = new Callback(host, 'f', f, context.options.maxEvaluations);
     this.#grad = grad && new Callback(host, 'grad', grad);
@@ -111,6 +116,8 @@ export class FunctionObjective implements Objective {
     else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
     else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
     else this.curvature = new QuasiNewton(context, () => context.scale ?? this.scale);
+    // Second differences take their steps from the stencils, which must then follow x.
+    if (this.#differences && isDifferenced) this.#differences.accurate = true;
     const { n } = context.space;
     const hint = hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', n, n);
     // Differences of differences are too rough to check a pattern by.
@@ -151,6 +158,10 @@ export class FunctionObjective implements Objective {
     return this.#grad
       ? this.#grad.vector(point.x, undefined, point.gradient)
       : (this.#principal ?? this.#differences!).compute(point);
+  }
+
+  differentiateWall(point: Point): Task {
+    return this.differentiate(point);
   }
 
   centerAt(point: Point): Task {
@@ -244,7 +255,11 @@ export class FunctionObjective implements Objective {
   #storeUpTo(limit: number): boolean {
     const { context } = this;
     if (!this.#grad || context.space.n > limit) return false;
-    this.curvature = new GradientHessian(context, probeOfUserGradient(context, this.#grad));
+    this.curvature = new GradientHessian(
+      context,
+      probeOfUserGradient(context, this.#grad),
+      !!context.options.constraints?.length,
+    );
     return true;
   }
 

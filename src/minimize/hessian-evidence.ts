@@ -28,7 +28,7 @@ export class HessianEvidence implements CurvatureEvidence {
   constructor(
     private readonly context: RunContext,
     private readonly objective: Pick<Objective, 'scale' | 'derivativeName'> & {
-      curvature: Curvature;
+      readonly curvature: Pick<Curvature, 'accuracy' | 'multiply'>;
     },
   ) {}
 

@@ -8,6 +8,7 @@ import {
   type ObjectiveFunction,
   type ProductFunction,
 } from '../derivatives/callbacks.js';
+import { isListOfConstraints } from './constraints/options.js';
 import { hessianErrors } from './covariance/hessian.js';
 import { addErrors } from './covariance/spectrum.js';
 import { FunctionObjective } from './function-objective.js';
@@ -17,16 +18,15 @@ import {
   type MinimizeOptions,
   type MinimizeResult,
 } from './options.js';
-import { runJob } from './run.js';
-import type { RunState } from './state.js';
+import { runJob, type End } from './run.js';
 
 function* finish(
   result: CommonResult,
   objective: FunctionObjective,
-  { context, current, spare }: RunState,
+  end: End,
 ): Task<MinimizeResult> {
-  if ((context.options as MinimizeOptions).covariance) {
-    addErrors(result, yield* hessianErrors(context, objective, current, [spare.x, spare.gradient]));
+  if ((end.context.options as MinimizeOptions).covariance) {
+    addErrors(result, yield* hessianErrors(objective, end));
   }
   return Object.assign(result, { evaluations: objective.evaluations });
 }
@@ -35,10 +35,13 @@ function minimization(
   list: readonly unknown[],
   promiseAdvice: string | undefined,
 ): Task<MinimizeResult> {
-  const { functions, x0, options: given, bounds } = readArguments(list);
+  const { functions, x0, options: given, own } = readArguments(list);
   checkOptions(given, MINIMIZE_CHECKS, 'minimize');
-  const chosen = given as MinimizeOptions;
-  const options = bounds && !chosen.bounds ? { ...chosen, bounds } : chosen;
+  let options = given as MinimizeOptions;
+  if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
+  // Anything else of that name on a problem is the user's own business.
+  if (isListOfConstraints(own?.constraints) && !options.constraints)
+    options = { ...options, constraints: own.constraints };
   return runJob({
     start: x0,
     startName: 'x0',

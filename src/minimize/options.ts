@@ -21,6 +21,7 @@ import {
 } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
 import type { Bounds } from '../linalg/box.js';
+import { aListOfConstraints, type Constraint } from './constraints/options.js';
 
 /** How a run ended. */
 export type Status =
@@ -48,6 +49,8 @@ export interface IterationInfo {
   ratio: number;
   /** Whether the run moved to the trial point. */
   accepted: boolean;
+  /** The most by which a constraint is violated at x. Present only with `constraints`. */
+  constraintViolation?: number;
 }
 
 /** What an earlier result hands to a related problem. */
@@ -58,6 +61,8 @@ export interface WarmStart {
   readonly multiplier?: number;
   /** Directions in which the next solution is likely to lie. */
   readonly subspace?: readonly VectorInput[];
+  /** The multipliers of the constraints. They are used if there are as many entries as before. */
+  readonly lagrangeMultipliers?: readonly VectorInput[] | undefined;
 }
 
 /** Which work one subproblem passes on to the next. */
@@ -98,6 +103,8 @@ export interface CommonOptions {
   differenceStep?: number | VectorInput;
   /** Limits on the variables. No callback is called outside them. */
   bounds?: Bounds;
+  /** Equalities and inequalities. Unlike the bounds, they may be violated on the way. */
+  constraints?: readonly Constraint<boolean>[];
   /** A `method` of `solveTRS`, or `'steihaug'`. Default `'auto'`. */
   subproblem?: Method | 'steihaug';
   /** A matrix M ≈ the Hessian, or a function of x that gives one. */
@@ -154,6 +161,10 @@ export interface CommonResult {
   multiplier: number;
   /** The run's displacement, for `warmStart`. */
   subspace: Float64Array[];
+  /** The most by which a constraint is violated at x, in its own units. Present only with `constraints`. */
+  constraintViolation?: number;
+  /** One vector for each entry of `constraints`, signed so that ∇f + Σ Jᵀλ = 0 in the free variables. */
+  lagrangeMultipliers?: Float64Array[];
 }
 
 /** What the option `covariance` adds to a result. */
@@ -193,6 +204,7 @@ export const COMMON_CHECKS: Checks<CommonOptions> = {
   scale: checkedLater,
   differenceStep: checkedLater,
   bounds: anObject,
+  constraints: aListOfConstraints,
   subproblem: oneOf([...METHODS, 'steihaug']),
   preconditioner: (value, name) => typeof value === 'function' || anObject(value, name),
   warmStart(value, name) {

@@ -4,20 +4,26 @@ import type { IterationInfo } from './options.js';
 import type { RunContext } from './context.js';
 
 const HEADINGS = ['iteration', 'f', '|gradient|', 'radius', 'ratio', 'products'];
-const WIDTHS = [9, 17, 11, 10, 10, 9];
+const VIOLATION = 'violation';
+const WIDTHS = [9, 17, 11, 10, 10, 9, 10];
 
 function printRow(cells: readonly string[], note = ''): void {
   console.log(cells.map((cell, k) => cell.padStart(WIDTHS[k])).join(' ') + note);
 }
 
+export type Shown = Pick<IterationInfo, 'f' | 'constraintViolation'>;
+
 /** Shows a run to the user: the `verbose` table, and `onIteration`. */
 export class Reporter {
   constructor(private readonly context: RunContext) {}
 
-  start(f: number, gradientNorm: number): void {
+  start({ f, constraintViolation }: Shown, gradientNorm: number): void {
     if (!this.context.options.verbose) return;
-    printRow(HEADINGS);
-    printRow(['0', f.toExponential(9), gradientNorm.toExponential(2)]);
+    const cells = ['0', f.toExponential(9), gradientNorm.toExponential(2)];
+    if (constraintViolation !== undefined)
+      cells.push('', '', '', constraintViolation.toExponential(2));
+    printRow(constraintViolation === undefined ? HEADINGS : [...HEADINGS, VIOLATION]);
+    printRow(cells);
   }
 
   /** Ends the run if the user asks to stop. The vectors in `info` are the run's own. */
@@ -28,8 +34,17 @@ export class Reporter {
       const ratio =
         Math.abs(info.ratio) < 1000 ? info.ratio.toFixed(3) : info.ratio.toExponential(1);
       const sizes = [info.gradientNorm, info.radius].map((size) => size.toExponential(2));
+      const violation =
+        info.constraintViolation === undefined ? [] : [info.constraintViolation.toExponential(2)];
       printRow(
-        [`${info.iteration}`, info.f.toExponential(9), ...sizes, ratio, `${products}`],
+        [
+          `${info.iteration}`,
+          info.f.toExponential(9),
+          ...sizes,
+          ratio,
+          `${products}`,
+          ...violation,
+        ],
         info.accepted ? '' : '  rejected',
       );
     }

@@ -8,12 +8,24 @@ import { Box } from '../linalg/box.js';
 import type { Ending } from './stopping/endings.js';
 import { runLoop } from './loop.js';
 import { Model } from './step/model.js';
+import type { Point } from '../linalg/point.js';
+import { ConstrainedRun, type ActiveSet } from './constraints/run.js';
 import type { Objective } from './objective.js';
 import type { CommonOptions, CommonResult } from './options.js';
 import { ProjectedStepper } from './step/projected-step.js';
 import { CurvatureCheck } from './stopping/second-order.js';
 import type { RunContext } from './context.js';
 import { RunState } from './state.js';
+
+/** Where a run has ended. */
+export interface End {
+  readonly context: RunContext;
+  /** With f and its own gradient. */
+  readonly point: Point;
+  /** Vectors that are no longer needed. */
+  readonly work: readonly Float64Array[];
+  readonly active: ActiveSet | undefined;
+}
 
 /** One kind of run: how to make its objective, and what to add to the common result. */
 export interface Job<Kind extends Objective, Result> {
@@ -27,7 +39,7 @@ export interface Job<Kind extends Objective, Result> {
   /** The vectors that the objective takes from the workspace. */
   vectors(n: number): number;
   createObjective(context: RunContext): Kind;
-  finish(result: CommonResult, objective: Kind, state: RunState): Task<Result>;
+  finish(result: CommonResult, objective: Kind, end: End): Task<Result>;
 }
 
 function footprint(n: number, options: CommonOptions, forObjective: number): number {
@@ -37,8 +49,15 @@ function footprint(n: number, options: CommonOptions, forObjective: number): num
     Number(!!options.warmStart) +
     Number(!!options.reuse?.lastStep);
   const forBounds = options.bounds ? Box.VECTORS + ProjectedStepper.VECTORS : 0;
+  const forConstraints = options.constraints?.length ? ConstrainedRun.VECTORS : 0;
   const vectors =
-    1 + RunState.VECTORS + CurvatureCheck.VECTORS + optional + forBounds + forObjective;
+    1 +
+    RunState.VECTORS +
+    CurvatureCheck.VECTORS +
+    optional +
+    forBounds +
+    forConstraints +
+    forObjective;
   return vectors * strideOf(n) + Model.footprint(n, options);
 }
 
@@ -52,9 +71,9 @@ function createWorkspace(n: number, options: CommonOptions, forObjective: number
   );
 }
 
-function* runToEnding(state: RunState): Task<Ending> {
+function* runToEnding(run: Task<Ending>): Task<Ending> {
   try {
-    return yield* runLoop(state);
+    return yield* run;
   } catch (error) {
     if (!(error instanceof Interruption)) throw error;
     return { status: error.status, message: error.reason };
@@ -113,12 +132,29 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
       host: new Host(job.promiseAdvice, options.maxTime, options.signal),
     };
     const objective = job.createObjective(context);
-    const state = new RunState(context, objective);
+    const constrained = options.constraints?.length
+      ? new ConstrainedRun(context, objective, options.constraints)
+      : undefined;
+    const state = constrained?.state ?? new RunState(context, objective);
     startFromEarlierResult(state);
-    const ending = yield* runToEnding(state);
+    const ending = yield* runToEnding(constrained?.run() ?? runLoop(state));
     context.host.applyLimits(false);
     state.reporter.finish(ending);
-    return yield* job.finish(resultOf(state, ending), objective, state);
+    const result = resultOf(state, ending);
+    if (options.constraints) {
+      Object.assign(
+        result,
+        constrained?.outcome() ?? { constraintViolation: 0, lagrangeMultipliers: [] },
+      );
+    }
+    const { current, spare } = state;
+    const end = {
+      context,
+      point: constrained?.point ?? current,
+      work: [spare.x, spare.gradient],
+      active: constrained,
+    };
+    return yield* job.finish(result, objective, end);
   } finally {
     space.release();
   }

@@ -1,8 +1,8 @@
 import type { Point } from '../linalg/point.js';
-import { DONE, Interruption, type Task } from '../support/task.js';
+import { DONE, orRefused, type Task } from '../support/task.js';
 import type { RunContext } from './context.js';
 import type { Need, Objective } from './objective.js';
-import { Reporter } from './report.js';
+import { Reporter, type Shown } from './report.js';
 import { Forcing } from './step/forcing.js';
 import { Model } from './step/model.js';
 import { ProjectedStepper } from './step/projected-step.js';
@@ -28,7 +28,7 @@ export class RunState {
   /** √|Hᵢᵢ| as last measured, once they have proved to differ widely. */
   sensitivities: Float64Array | undefined;
   readonly model: Model;
-  readonly stepper: Stepper;
+  stepper: Stepper;
   readonly radius: Radius;
   readonly forcing: Forcing;
   readonly ratioTest: RatioTest;
@@ -38,10 +38,13 @@ export class RunState {
   readonly isObserved: boolean;
   #modelIsCurrent = false;
   #lastStep: Float64Array | undefined;
+  #direction: Float64Array | undefined;
 
   constructor(
     readonly context: RunContext,
     readonly objective: Objective,
+    /** What the user is shown of a point. */
+    private readonly shown: (point: Point) => Shown = ({ f }) => ({ f }),
   ) {
     const { space, box, options } = context;
     const point = (): Point => ({ x: space.vector(), gradient: space.vector(), f: NaN });
@@ -71,6 +74,11 @@ export class RunState {
     return this.spare.gradient;
   }
 
+  /** Room for a direction of negative curvature. */
+  get direction(): Float64Array {
+    return (this.#direction ??= this.context.space.vector());
+  }
+
   *start(): Task {
     const { current, objective, context } = this;
     context.space.copy(context.start, current.x);
@@ -82,7 +90,7 @@ export class RunState {
     }
     if (!Number.isFinite(this.gradientNorm)) return;
     this.ratioTest.movedTo(current);
-    this.reporter.start(current.f, this.gradientNorm);
+    this.reporter.start(this.shown(current), this.gradientNorm);
     context.host.applyLimits(true);
   }
 
@@ -125,6 +133,13 @@ export class RunState {
     if (!keepRadius) this.radius.set(NaN);
   }
 
+  /** Starts over from the current point, after the objective has changed its value and gradient there. */
+  revalue(): void {
+    this.gradientNorm = this.normOfGradient(this.current);
+    this.ratioTest.restartAt(this.current);
+    this.restart(true);
+  }
+
   /** Asks the objective to meet a need, and starts over if it can. */
   *refine(need: Need): Task<boolean> {
     const outdated = yield* this.objective.refine(need);
@@ -159,13 +174,9 @@ export class RunState {
   *probe(point: Point, followsValley: boolean): Task<number> {
     const { objective, context } = this;
     if (!context.space.isFinite(point.x)) return NaN;
-    try {
-      yield* followsValley ? objective.evaluateTrial(point) : objective.evaluate(point);
-    } catch (error) {
-      if (error instanceof Interruption) throw error;
-      return NaN;
-    }
-    return point.f;
+    const pending = (): Task =>
+      followsValley ? objective.evaluateTrial(point) : objective.evaluate(point);
+    return (yield* orRefused(pending, false)) === false ? NaN : point.f;
   }
 
   /** Sets a point's gradient, and returns the norm of its projection. */
@@ -203,9 +214,18 @@ export class RunState {
   /** Shows the user the iteration that has just ended. */
   report(radius: number, ratio: number, accepted: boolean): Task {
     const { iterations: iteration, gradientNorm } = this;
-    const { x, f } = this.current;
+    const { x } = this.current;
     const trial = accepted ? x : this.trial.x;
-    const info = { iteration, x, trial, f, gradientNorm, radius, ratio, accepted };
+    const info = {
+      iteration,
+      x,
+      trial,
+      ...this.shown(this.current),
+      gradientNorm,
+      radius,
+      ratio,
+      accepted,
+    };
     return this.reporter.iteration(info, this.model.A.count);
   }
 }

@@ -49,3 +49,13 @@ export class Interruption {
     readonly reason: string,
   ) {}
 }
+
+/** Does some work where the run itself would not go, so that a callback may refuse it by throwing. */
+export function* orRefused<T, Refusal>(work: () => Task<T>, refusal: Refusal): Task<T | Refusal> {
+  try {
+    return yield* work();
+  } catch (error) {
+    if (error instanceof Interruption) throw error;
+    return refusal;
+  }
+}

@@ -1,4 +1,4 @@
-import { entriesOf, type VectorInput } from '../../support/vectors.js';
+import { copyNumbers, entriesOf, type VectorInput } from '../../support/vectors.js';
 import type { Leaf } from './leaf.js';
 import { FIRST_INPUT, type Tape } from './tape.js';
 
@@ -7,6 +7,7 @@ export class Recording {
   #work = -1;
   #adjoints = -1;
   #hasGradient = false;
+  #weights: Float64Array | undefined;
 
   constructor(
     readonly tape: Tape,
@@ -45,13 +46,21 @@ export class Recording {
     return this.tape.heap.read(this.result.at, this.result.length);
   }
 
-  /** The plane of a scalar result's gradient, swept once per point. */
-  #sweepGradient(): number {
-    const { tape } = this;
+  /** The plane of the gradient of weightsᵀ·result, swept once per point. A scalar result needs no weights. */
+  #sweepGradient(weights?: VectorInput): number {
+    const { tape, result } = this;
+    const { heap } = tape;
     if (this.#adjoints < 0) this.#adjoints = tape.allocatePlane();
+    if (weights) {
+      const given = new Float64Array(result.length);
+      copyNumbers(weights, 'weights', given);
+      this.#hasGradient &&= given.every((weight, i) => weight === this.#weights![i]);
+      this.#weights = given;
+    }
     if (!this.#hasGradient) {
       tape.clear(this.#adjoints);
-      tape.heap.data[this.#adjoints + this.result.variable] = 1;
+      if (weights) heap.data.set(this.#weights!, this.#adjoints + result.variable);
+      else heap.data[this.#adjoints + result.variable] = 1;
       tape.backward(this.#adjoints);
       this.#hasGradient = true;
     }
@@ -79,9 +88,9 @@ export class Recording {
     return this.#derivative(this.input, out, () => this.#sweepGradient());
   }
 
-  hessianTimes(v: VectorInput, out?: Float64Array): Float64Array {
+  hessianTimes(v: VectorInput, out?: Float64Array, weights?: VectorInput): Float64Array {
     return this.#derivative(this.input, out, () => {
-      const [adjoints, plane] = [this.#sweepGradient(), this.#plane];
+      const [adjoints, plane] = [this.#sweepGradient(weights), this.#plane];
       this.#sweepTangents(v, true);
       this.tape.clear(plane);
       this.tape.backward(plane, adjoints);

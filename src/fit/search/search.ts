@@ -36,6 +36,11 @@ export interface LocalMethod<Result> {
   isUndetermined(result: Result): boolean;
 }
 
+/** A fit that breaks the constraints is no better for its low cost. */
+function violationOf({ converged, constraintViolation }: LeastSquaresResult): number {
+  return converged ? 0 : (constraintViolation ?? 0);
+}
+
 class Search<Result extends LeastSquaresResult> {
   readonly budget: Budget;
   best: Result | undefined;
@@ -81,7 +86,8 @@ class Search<Result extends LeastSquaresResult> {
 
   fitFromGivenStart(): void {
     this.best = this.#fit(this.problem.parameters.start, (curve) => curve);
-    this.#givenCost = this.best.cost < Infinity ? this.best.cost : Infinity;
+    this.#givenCost =
+      this.best.cost < Infinity && !violationOf(this.best) ? this.best.cost : Infinity;
   }
 
   #fit(start: Float64Array, guard: (curve: Curve) => Curve = this.#guard): Result {
@@ -98,7 +104,8 @@ class Search<Result extends LeastSquaresResult> {
     const isLower =
       !best ||
       (best.cost < Infinity ? result.cost <= (1 - margin) * best.cost : result.cost < Infinity);
-    if (isLower) this.best = result;
+    const gain = best ? violationOf(best) - violationOf(result) : 0;
+    if (gain ? gain > 0 : isLower) this.best = result;
   }
 
   /** Searches over some parameters, with the rest at their starts, and fits from what it finds. */
@@ -125,7 +132,9 @@ class Search<Result extends LeastSquaresResult> {
     for (const start of starts.length > 0 || this.best ? starts : [seeds[0]]) {
       if (this.isOver) return;
       this.#offer(this.#fit(start));
-      if (this.best!.converged && !landscape.isThinned) break;
+      // Samples know nothing of constraints, so under them the best start need not lead to the best fit.
+      const isHeld = this.best!.lagrangeMultipliers?.some((entry) => entry.some(Boolean));
+      if (this.best!.converged && !landscape.isThinned && !isHeld) break;
     }
     if (this.isOver) return;
     if (
@@ -172,7 +181,7 @@ function accountOf(
   const searched = `A search for a start${budget.isCutShort ? ', which a limit cut short,' : ''}`;
   if (!local) return `${searched} led to this fit.`;
   const before = `The fit from the given start ${flaw ?? 'was sound'}`;
-  return best!.cost >= (1 - TIE) * local.cost
+  return best!.cost >= (1 - TIE) * local.cost && violationOf(best!) >= violationOf(local)
     ? `${before}. ${searched} found nothing better.`
     : `${before}, at a cost of ${figure(local.cost)}. ${searched} led to this one.`;
 }

@@ -46,6 +46,7 @@ export function flawOf(
   const { status, reason, residuals, cost } = fit;
   if (status === 'non-finite') return 'was not finite';
   if (reason === 'plateau') return 'ended on a plateau';
+  if (reason === 'infeasible') return 'did not meet the constraints';
   if (reason === 'runaway') return 'ran away';
   if (status === 'max-time' || status === 'stopped' || reason === 'gradient') return undefined;
   const { start, lower, upper } = parameters;

@@ -4,9 +4,17 @@ import type { Point } from '../../linalg/point.js';
 import { DONE, Interruption, type Task } from '../../support/task.js';
 import { unfixedOf, type RunContext } from '../context.js';
 import type { FunctionObjective } from '../function-objective.js';
+import type { End } from '../run.js';
 import { endings } from '../stopping/endings.js';
-import { DECOMPOSED_UP_TO, refusal, sparseErrors, TOO_DENSE, WRITTEN_UP_TO } from './sparse.js';
-import { Spectrum, type Axis, type Errors } from './spectrum.js';
+import {
+  DECOMPOSED_UP_TO,
+  refusal,
+  sparseErrors,
+  TOO_CONSTRAINED,
+  TOO_DENSE,
+  WRITTEN_UP_TO,
+} from './sparse.js';
+import { Spectrum, tangentSpace, type Axis, type Errors } from './spectrum.js';
 
 /** Differences along principal axes find those axes in a few passes. */
 const PASSES = 3;
@@ -59,18 +67,16 @@ function* curvatureAlong(
 }
 
 function* denseErrors(
-  context: RunContext,
   objective: FunctionObjective,
-  point: Point,
+  { context, point, work: [axis, image], active }: End,
   free: Float64Array,
-  [axis, image]: readonly Float64Array[],
 ): Task<Errors> {
   const { n } = context.space;
   const hessian = new Matrix(n, n);
   for (let j = 0; j < n; j++) {
     if (!free[j]) continue;
     axis.fill(0)[j] = 1;
-    yield* objective.multiply(axis, image);
+    yield* (active ?? objective).multiply(axis, image);
     hessian.setRow(
       j,
       image.map((entry, i) => (free[i] ? entry : 0)),
@@ -79,17 +85,19 @@ function* denseErrors(
   const scale = Float64Array.from(hessian.diag(), (entry) => (entry > 0 ? entry ** -0.5 : 1));
   hessian.mulRowVector(scale).mulColumnVector(scale);
   if (!Number.isFinite(hessian.sum())) return refusal(n, 'the Hessian is not finite here');
-  const symmetric = Matrix.add(hessian, hessian.transpose()).div(2);
+  const { held, projector } = tangentSpace(active?.normals() ?? [], scale, free);
+  const reduced = held.length > 0 ? projector.mmul(hessian).mmul(projector) : hessian;
+  const symmetric = Matrix.add(reduced, reduced.transpose()).div(2);
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(symmetric, {
     assumeSymmetric: true,
   });
-  const { accuracy } = objective.curvature;
-  const error = accuracy * Math.max(...realEigenvalues, 0);
-  const axes: Axis[] = [];
+  const { accuracy } = active ?? objective.curvature;
+  const error = accuracy * Math.max(...realEigenvalues, 1);
+  const axes: Axis[] = held;
   for (const [k, value] of realEigenvalues.entries()) {
     const vector = Float64Array.from(eigenvectorMatrix.getColumn(k));
     let curvature = value > error ? value : NaN;
-    if (accuracy > EXACT && value < DOUBTFUL * error) {
+    if (!active && accuracy > EXACT && value < DOUBTFUL * error) {
       const direction = vector.map((entry, j) => entry * scale[j] * free[j]);
       const probe = { x: axis, gradient: image, f: NaN };
       curvature =
@@ -112,26 +120,25 @@ function* denseErrors(
 }
 
 /** The inverse Hessian at the end of a run, which is the covariance if f is a negative log-likelihood. */
-export function* hessianErrors(
-  context: RunContext,
-  objective: FunctionObjective,
-  point: Point,
-  work: readonly Float64Array[],
-): Task<Errors> {
+export function* hessianErrors(objective: FunctionObjective, end: End): Task<Errors> {
+  const { context, point, active } = end;
   const { space } = context;
   const free = unfixedOf(context);
   if (!(Number.isFinite(point.f) && space.isFinite(point.gradient))) {
     return refusal(space.n, 'f or its gradient is not finite here');
   }
   try {
-    yield* sharpen(objective, point);
+    if (active && space.n > WRITTEN_UP_TO) return refusal(space.n, TOO_CONSTRAINED);
+    yield* active?.centerAtEnd() ?? sharpen(objective, point);
     const form =
-      space.n > DECOMPOSED_UP_TO && (yield* objective.sparse?.form(WRITTEN_UP_TO) ?? DONE);
+      !active &&
+      space.n > DECOMPOSED_UP_TO &&
+      (yield* objective.sparse?.form(WRITTEN_UP_TO) ?? DONE);
     const errors = form && sparseErrors(space, form, free, 1);
     if (errors && (errors.covariance || space.n > WRITTEN_UP_TO)) return errors;
     return space.n > WRITTEN_UP_TO
       ? refusal(space.n, TOO_DENSE)
-      : yield* denseErrors(context, objective, point, free, work);
+      : yield* denseErrors(objective, end, free);
   } catch (error) {
     if (!(error instanceof Interruption)) throw error;
     return refusal(space.n, 'the run was cut short before its Hessian was found');

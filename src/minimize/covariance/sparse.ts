@@ -23,6 +23,7 @@ export function refusal(n: number, reason: string): Errors {
   };
 }
 
+export const TOO_CONSTRAINED = `the problem has constraints, and more than ${WRITTEN_UP_TO} variables`;
 export const TOO_DENSE = `the problem has more than ${WRITTEN_UP_TO} variables, and no sparse factor that fits`;
 
 /**

@@ -1,4 +1,4 @@
-import { Matrix } from 'ml-matrix';
+import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 
 /** A vector with more than this share of its square outside the axes is not determined. */
 const NULL_SHARE = 1e-8;
@@ -19,6 +19,39 @@ export interface Errors {
 
 export function addErrors(result: { message: string }, { remark, ...errors }: Errors): void {
   Object.assign(result, errors, { message: result.message + remark });
+}
+
+/** Rows that are this near to the span of the others count as dependent. */
+const DEPENDENT = 1e-9;
+
+/** The right singular vectors of a matrix whose singular values are above `least`. */
+function principalRows(matrix: Matrix, least: number): { vector: Float64Array; size: number }[] {
+  const { diagonal, rightSingularVectors } = new SingularValueDecomposition(matrix, {
+    autoTranspose: true,
+  });
+  return diagonal.flatMap((size, k) =>
+    size > least ? { vector: Float64Array.from(rightSingularVectors.getColumn(k)), size } : [],
+  );
+}
+
+/** The axes that some normals hold fixed, and the projection onto what is left, in scaled variables. */
+export function tangentSpace(
+  normals: readonly Float64Array[],
+  scale: Float64Array,
+  free: Float64Array,
+): { held: Axis[]; projector: Matrix } {
+  const rows = normals.map((normal) => {
+    const scaled = normal.map((entry, j) => (free[j] ? entry * scale[j] : 0));
+    const length = Math.hypot(...scaled) || 1;
+    return scaled.map((entry) => entry / length);
+  });
+  const held = (rows.length > 0 ? principalRows(new Matrix(rows), DEPENDENT) : []).map(
+    ({ vector }) => ({ vector, deviation: 0 }),
+  );
+  const projector = Matrix.eye(free.length);
+  for (const { vector } of held)
+    projector.sub(Matrix.columnVector(vector).mmul(Matrix.rowVector(vector)));
+  return { held, projector };
 }
 
 /**
@@ -52,12 +85,34 @@ export class Spectrum {
     );
   }
 
+  /** How many independent directions the axes hold fixed. */
+  get held(): number {
+    return this.axes.filter(({ deviation }) => deviation === 0).length;
+  }
+
+  /** The same for parameters that must stay orthogonal to some normals. */
+  along(normals: readonly Float64Array[]): Spectrum {
+    const { axes, scale, free } = this;
+    if (normals.length === 0 || axes.some(({ deviation }) => Number.isNaN(deviation))) return this;
+    const { held, projector } = tangentSpace(normals, scale, free);
+    const roots = new Matrix([
+      ...axes.map(({ vector, deviation }) => vector.map((entry) => entry / deviation)),
+      new Float64Array(free.length),
+    ]);
+    const least = DEPENDENT * roots.norm();
+    const tangents = principalRows(roots.mmul(projector), least).map(({ vector, size }) => ({
+      vector,
+      deviation: 1 / size,
+    }));
+    return new Spectrum([...held, ...tangents], scale, free);
+  }
+
   /** The same with every variance multiplied. */
   times(variance: number): Spectrum {
     const factor = Math.sqrt(variance);
     const axes = this.axes.map(({ vector, deviation }) => ({
       vector,
-      deviation: deviation * factor,
+      deviation: deviation && deviation * factor,
     }));
     return new Spectrum(axes, this.scale, this.free);
   }

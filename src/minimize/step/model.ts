@@ -138,10 +138,10 @@ export class Model implements Operator {
     this.#center(point);
   }
 
-  #center(point: Point): void {
-    const { objective, free } = this;
+  /** Takes a point's gradient, and the variables that it leaves free. The curvature may have changed too. */
+  setGradient(point: Point): void {
+    const { scale, free } = this;
     const { space, box } = this.context;
-    const scale = (this.scale = this.context.scale ?? objective.scale);
     this.gradient = box ? box.projectedGradient(point) : point.gradient;
     if (scale || box) {
       const scaled = (this.#scaledGradient ??= space.vector());
@@ -151,6 +151,14 @@ export class Model implements Operator {
     }
     this.gradientNorm = space.norm(this.gradient);
     if (free) for (let i = 0; i < free.length; i++) free[i] = box!.holds(point, i) ? 0 : 1;
+    this.factored?.outdate();
+  }
+
+  #center(point: Point): void {
+    const { objective, free } = this;
+    const { space } = this.context;
+    const scale = (this.scale = this.context.scale ?? objective.scale);
+    this.setGradient(point);
     const start = this.nextStart;
     start?.forEach(
       (entry, i) => (start[i] = (entry * (free ? free[i] : 1)) / (scale ? scale[i] : 1)),
@@ -159,7 +167,7 @@ export class Model implements Operator {
     this.nextStart = undefined;
     const { sparse } = objective;
     if (sparse && mayFactorize(space.n, this.context.options)) {
-      (this.factored ??= new FactoredSolver<FaceProblem>(space, this.#general, sparse)).outdate();
+      this.factored ??= new FactoredSolver<FaceProblem>(space, this.#general, sparse);
     }
     this.#solver = objective.solver ?? this.factored ?? this.#general;
     this.A.magnitude = 0;

@@ -22,8 +22,8 @@ export class ProjectedStepper extends Stepper {
   /** Beyond those of `Stepper`. */
   static readonly VECTORS = 7;
   /** The bounds, as limits on the step. */
-  readonly #low: Float64Array;
-  readonly #high: Float64Array;
+  readonly low: Float64Array;
+  readonly high: Float64Array;
   readonly #target: Float64Array;
   readonly #candidate: Float64Array;
   readonly #image: Float64Array;
@@ -40,8 +40,8 @@ export class ProjectedStepper extends Stepper {
   ) {
     super(context, model);
     const { space } = context;
-    this.#low = space.vector();
-    this.#high = space.vector();
+    this.low = space.vector();
+    this.high = space.vector();
     this.#target = space.vector();
     this.#candidate = space.vector();
     this.#image = space.vector();
@@ -54,8 +54,8 @@ export class ProjectedStepper extends Stepper {
     const { scale } = this.model;
     for (let i = 0; i < lower.length; i++) {
       const unit = scale ? scale[i] : 1;
-      this.#low[i] = (lower[i] - point.x[i]) / unit;
-      this.#high[i] = (upper[i] - point.x[i]) / unit;
+      this.low[i] = (lower[i] - point.x[i]) / unit;
+      this.high[i] = (upper[i] - point.x[i]) / unit;
     }
     this.#onSmallerFace = false;
     super.begin(point);
@@ -64,8 +64,8 @@ export class ProjectedStepper extends Stepper {
   override clip(step: Float64Array): boolean {
     let changed = false;
     for (let i = 0; i < step.length; i++) {
-      if (step[i] >= this.#low[i] && step[i] <= this.#high[i]) continue;
-      step[i] = step[i] < this.#low[i] ? this.#low[i] : this.#high[i];
+      if (step[i] >= this.low[i] && step[i] <= this.high[i]) continue;
+      step[i] = step[i] < this.low[i] ? this.low[i] : this.high[i];
       changed = true;
     }
     return changed;
@@ -78,9 +78,9 @@ export class ProjectedStepper extends Stepper {
     for (let i = 0; i < out.length; i++) {
       const move = factor * step[i];
       out[i] =
-        move <= this.#low[i]
+        move <= this.low[i]
           ? box.lower[i]
-          : move >= this.#high[i]
+          : move >= this.high[i]
             ? box.upper[i]
             : box.clamp(i, out[i]);
     }
@@ -145,7 +145,7 @@ export class ProjectedStepper extends Stepper {
     let firstBound = 1;
     for (let i = 0; i < step.length; i++) {
       const limit =
-        target[i] < this.#low[i] ? this.#low[i] : target[i] > this.#high[i] ? this.#high[i] : NaN;
+        target[i] < this.low[i] ? this.low[i] : target[i] > this.high[i] ? this.high[i] : NaN;
       if (!Number.isNaN(limit)) {
         firstBound = Math.min(firstBound, (limit - step[i]) / (target[i] - step[i]));
       }
@@ -183,7 +183,7 @@ export class ProjectedStepper extends Stepper {
     const { space } = this.context;
     const [face, offset, target, b] = [this.#face, this.#offset, this.#target, this.#image];
     for (let i = 0; i < step.length; i++) {
-      face[i] = step[i] > this.#low[i] && step[i] < this.#high[i] ? model.free![i] : 0;
+      face[i] = step[i] > this.low[i] && step[i] < this.high[i] ? model.free![i] : 0;
       offset[i] = face[i] ? 0 : step[i];
     }
     const room = 1 - (space.norm(offset) / goal.radius) ** 2;

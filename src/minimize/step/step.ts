@@ -25,15 +25,12 @@ export interface Step extends Proposal {
 
 /** Chooses steps and turns them into points. This one serves runs without bounds. */
 export class Stepper {
-  /** The step in scaled variables. */
-  readonly step: Float64Array;
-
+  /** @param step Holds the step in scaled variables. */
   constructor(
     protected readonly context: RunContext,
     protected readonly model: Model,
-  ) {
-    this.step = context.space.vector();
-  }
+    readonly step: Float64Array = context.space.vector(),
+  ) {}
 
   /** Call after the model has moved to a point. */
   begin(_point: Point): void {
@@ -44,6 +41,11 @@ export class Stepper {
     const { value, onBoundary, multiplier } = yield* this.model.solve(goal, maxProducts, this.step);
     this.model.multiplier = multiplier;
     return { decrease: -value, interior: !onBoundary };
+  }
+
+  /** The variables that may move to correct a trial point. */
+  faceAt(_trial: Point): Float64Array | undefined {
+    return this.model.free;
   }
 
   /** Makes `step` feasible. True if that changed it. */

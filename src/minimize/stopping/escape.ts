@@ -18,7 +18,6 @@ export type Saddle = 'none' | 'unknown' | 'escaped' | 'out-of-iterations';
 export class SaddleEscape {
   /** Whether the last search met curvature that it could not tell from zero. */
   isNearSingular = false;
-  #direction: Float64Array | undefined;
   #unseenEscapes = 0;
 
   constructor(
@@ -32,7 +31,7 @@ export class SaddleEscape {
     yield* state.updateModel();
     const { context, model, stepper, current, spare, objective } = state;
     const check = new CurvatureCheck(context, model, stepper);
-    const direction = (this.#direction ??= context.space.vector());
+    const { direction } = state;
     const found = yield* objective.evidence.withWholeHessian((accuracy) =>
       check.search(current, accuracy, direction, [spare.x, spare.gradient]),
     );

@@ -1,4 +1,4 @@
-import type { Task } from '../../support/task.js';
+import { orRefused, type Task } from '../../support/task.js';
 import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
@@ -279,7 +279,7 @@ export class Examination {
       Math.hypot(sum, (entry - current.x[i]) / (model.scale?.[i] ?? 1));
     if (maxRadius && x.reduce(lengthOf, 0) > maxRadius) return false;
     trial.x.set(x);
-    if (!(yield* state.jump(false))) return false;
+    if (!(yield* orRefused(() => state.jump(false), false))) return false;
     this.#jumps++;
     state.ratioTest.forgetNoise();
     progress.drift.record(state.current, 1, before - state.current.f, false);

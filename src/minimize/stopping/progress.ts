@@ -34,13 +34,16 @@ export class Progress {
   #postponements = 0;
   #quietUntil = 0;
 
-  constructor(private readonly state: Readonly<RunState>) {
+  constructor(
+    private readonly state: Readonly<RunState>,
+    drift?: Drift,
+  ) {
     const { options, space, start } = state.context;
     const { gradientTolerance, xTolerance, fTolerance } = options;
     const waitsForGradient =
       gradientTolerance !== undefined && (xTolerance ?? fTolerance) === undefined;
     this.maxIterations = options.maxIterations ?? Math.max(5000, 20 * space.n);
-    this.drift = new Drift(space, start, state.current.f);
+    this.drift = drift ?? new Drift(space, start, state.current.f);
     this.#contraction = waitsForGradient ? undefined : new Contraction(state);
     // Only a fit can tell that its start is far off.
     this.#isStartChecked = state.objective.lowerBound === -Infinity;

@@ -1,0 +1,156 @@
+import type { Context } from '../../derivatives/context.js';
+import { Differencer } from '../../derivatives/differencer.js';
+import { JacobianDifferences } from '../../derivatives/jacobian-differences.js';
+import { DenseJacobian, SparseJacobian } from '../../derivatives/jacobian.js';
+import { PROBE_ABOVE } from '../../derivatives/sparsity/recovery.js';
+import type { Sparse } from '../../linalg/sparse/pattern.js';
+import { strideOf } from '../../linalg/workspace.js';
+import type { Task } from '../../support/task.js';
+import { Entry } from './entry.js';
+import { readLimits, type Constraint } from './options.js';
+import { fullMatrix, Stack, type Band } from './stack.js';
+
+/** All the constraints of a run as one vector function c, with lower ≤ c(x) ≤ upper. */
+export class ConstraintSystem {
+  readonly entries: readonly Entry[];
+  /** Both are set by the first evaluation. */
+  lower!: Float64Array;
+  upper!: Float64Array;
+  /** For the entries that have no Jacobian, taken together. */
+  differences: JacobianDifferences | undefined;
+  readonly #plain: readonly Entry[];
+  readonly #stack: Stack;
+  #plainValues!: Float64Array;
+  #full: Sparse | undefined;
+
+  constructor(
+    private readonly context: Context,
+    given: readonly Constraint<boolean>[],
+  ) {
+    this.entries = given.map((entry, k) => new Entry(context, `constraints[${k}]`, entry));
+    this.#plain = this.entries.filter(({ hasJacobian }) => !hasJacobian);
+    this.#stack = new Stack(context.space.n);
+  }
+
+  /** Row i as messages call it. */
+  nameOf(i: number): string {
+    const { name, first, length } = this.entries.find((entry) => i < entry.first + entry.length)!;
+    return length > 1 ? `${name}[${i - first}]` : name;
+  }
+
+  /** The noise in value i, as far as differences have met any. */
+  noiseOf(i: number): number {
+    const noise = this.differences?.current.noise ?? 0;
+    return noise && this.#plain.some(({ first, length }) => i >= first && i < first + length)
+      ? noise
+      : 0;
+  }
+
+  /** How far value i is beyond its limits. */
+  violationOf(values: Float64Array, i: number): number {
+    return Math.max(this.lower[i] - values[i], values[i] - this.upper[i], 0);
+  }
+
+  /** c(x), in `out` or a new vector. */
+  *evaluate(x: Float64Array, out: Float64Array | undefined): Task<Float64Array> {
+    if (!this.lower) return yield* this.#begin(x);
+    const values = out ?? new Float64Array(this.lower.length);
+    for (const entry of this.entries) yield* entry.evaluate(x, entry.partOf(values));
+    return values;
+  }
+
+  *#begin(x: Float64Array): Task<Float64Array> {
+    const parts: Float64Array[] = [];
+    let m = 0;
+    for (const entry of this.entries) {
+      parts.push(yield* entry.firstValues(x));
+      entry.first = m;
+      m += entry.length;
+    }
+    const [values, lower, upper] = [0, 0, 0].map(() => new Float64Array(m));
+    this.entries.forEach((entry, k) => {
+      values.set(parts[k], entry.first);
+      readLimits(entry.given, entry.name, entry.partOf(lower), entry.partOf(upper));
+    });
+    [this.lower, this.upper] = [lower, upper];
+    this.#plainValues = new Float64Array(this.#plain.reduce((sum, { length }) => sum + length, 0));
+    if (this.#plainValues.length > 0)
+      this.differences = this.#createDifferences(this.#plainValues.length);
+    return values;
+  }
+
+  #createDifferences(m: number): JacobianDifferences {
+    const { context } = this;
+    const { space } = context;
+    let dense: DenseJacobian | undefined;
+    return new JacobianDifferences(
+      context,
+      m,
+      (x, out) => this.#evaluatePlain(x, out),
+      () =>
+        (dense ??= new DenseJacobian(
+          space,
+          m,
+          space.n,
+          Differencer.footprint(m) + 2 * strideOf(m),
+        )),
+      space.n > PROBE_ABOVE ? { hint: undefined } : undefined,
+    );
+  }
+
+  *#evaluatePlain(x: Float64Array, out: Float64Array): Task {
+    let at = 0;
+    for (const entry of this.#plain)
+      yield* entry.evaluate(x, out.subarray(at, (at += entry.length)));
+  }
+
+  /** @param values c(x), if it is known. */
+  *#difference(x: Float64Array, values: Float64Array | undefined, magnitude: number): Task<Sparse> {
+    const own = this.#plainValues;
+    let at = 0;
+    if (!values) yield* this.#evaluatePlain(x, own);
+    else
+      for (const entry of this.#plain)
+        own.set(entry.partOf(values), (at += entry.length) - entry.length);
+    const size = own.reduce((largest, value) => Math.max(largest, Math.abs(value)), magnitude);
+    const jacobian = yield* this.differences!.compute(x, own, size);
+    if (jacobian instanceof SparseJacobian) return jacobian.matrix;
+    const full = (this.#full ??= fullMatrix(own.length, x.length));
+    for (let j = 0; j < x.length; j++) {
+      jacobian.columns.row(j).forEach((entry, i) => (full.values[i * x.length + j] = entry));
+    }
+    return full;
+  }
+
+  /**
+   * The Jacobian's rows for some entries, valid until the next call.
+   * @param values c(x), if it is known.
+   */
+  *bandsAt(entries: readonly Entry[], x: Float64Array, values?: Float64Array): Task<Band[]> {
+    const bands = new Map<Entry, Band>();
+    if (this.differences && entries.some(({ hasJacobian }) => !hasJacobian)) {
+      const matrix = yield* this.#difference(x, values, 0);
+      let first = 0;
+      for (const entry of this.#plain)
+        bands.set(entry, {
+          matrix,
+          first: (first += entry.length) - entry.length,
+          length: entry.length,
+        });
+    }
+    const list: Band[] = [];
+    for (const entry of entries) {
+      const { length } = entry;
+      if (length === 0) list.push({ matrix: EMPTY, first: 0, length });
+      else list.push(bands.get(entry) ?? { matrix: yield* entry.jacobianAt(x), first: 0, length });
+    }
+    return list;
+  }
+
+  /** @param recycled A Jacobian that is no longer needed. */
+  *jacobianAt(x: Float64Array, values: Float64Array, recycled: Sparse | undefined): Task<Sparse> {
+    return this.#stack.of(yield* this.bandsAt(this.entries, x, values), recycled);
+  }
+}
+
+const EMPTY = fullMatrix(0, 0);
