@@ -111,6 +111,20 @@ const statuses: Status[] = [
       loss: 'huber',
     })
   ).status,
+  minimize(([x, y]) => x + y, [1, 0], {
+    constraints: [
+      { fn: ([x, y]) => x * x + y * y, equals: 2 },
+      { matrix: [[1, 1]], upper: 5 },
+      { fn: autodiffResiduals((x) => x), lower: -9 },
+    ],
+  }).status,
+  curveFit(
+    (t, { a, k }) => a * Math.exp(-k * t),
+    times,
+    counts,
+    { a: 1, k: 1 },
+    { constraints: [{ fn: ({ a, k }) => a * k, upper: 100 }] },
+  ).status,
   solveTRS(A, [1, 1], {
     preconditioner: sketchPreconditioner(A),
     warmStart: solveTRS((v) => v, [1, 1]),

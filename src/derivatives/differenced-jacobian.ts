@@ -48,6 +48,10 @@ export class DifferencedJacobian {
     return this.differencer.steps;
   }
 
+  secondStep(x: Float64Array, j: number): number {
+    return this.differencer.secondStep(x, j);
+  }
+
   /** @param magnitude The size of the terms that cancel in the residuals, as far as it is known. */
   *compute(point: Float64Array, residuals: Float64Array, magnitude: number): Task {
     const { differencer } = this;

@@ -22,7 +22,7 @@ export class DifferencedProducts implements Curvature {
   readonly accuracy: number;
   /** The products at the current point. */
   count = 0;
-  private readonly steps: Float64Array;
+  readonly steps: Float64Array;
   /** x, moved in from the bounds far enough for a step either way. */
   readonly #center: Float64Array;
   readonly #gradient: Float64Array;

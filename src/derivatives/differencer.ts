@@ -87,6 +87,14 @@ export class Differencer {
     return Math.max(this.#forwardSteps[i] * this.#lengthOf(x, i), this.#shortestStep(x, i, 16));
   }
 
+  /** The step for a difference that is to be differenced again. */
+  secondStep(x: Float64Array, i: number): number {
+    return Math.max(
+      Math.sqrt(this.#forwardSteps[i]) * this.#lengthOf(x, i),
+      this.#shortestStep(x, i, 1e4),
+    );
+  }
+
   /**
    * out = ∂/∂xᵢ from one evaluation, good to about half the digits. x is changed and restored.
    * @returns The norm of the change that it saw, or NaN if one evaluation will not do.

@@ -1,3 +1,4 @@
+import { addRows } from '../linalg/sparse/arithmetic.js';
 import type { Pattern } from '../linalg/sparse/pattern.js';
 import type { Task } from '../support/task.js';
 import type { Context } from './context.js';
@@ -52,5 +53,37 @@ export class JacobianDifferences {
     }
     yield* differences.compute(x, values, magnitude);
     return this.dense();
+  }
+
+  /**
+   * out += Jᵀ·weights, by forward differences with given steps. Their error varies smoothly with x,
+   * so that they can be differenced again. A sparse Jacobian's entries are lost.
+   */
+  *addWeighted(
+    x: Float64Array,
+    steps: Float64Array,
+    weights: Float64Array,
+    out: Float64Array,
+  ): Task {
+    const { box } = this.context;
+    const matrix = this.current instanceof SparseDifferences ? this.current.matrix : undefined;
+    const [base, changes, moved, moves] = [weights.slice(), weights.slice(), x.slice(), x.slice()];
+    yield* this.evaluate(x, base);
+    for (let k = 0; k < (matrix ? matrix.groups.rows : x.length); k++) {
+      const group = matrix ? matrix.group(k) : [k];
+      for (const j of group) {
+        moves[j] = (moved[j] = box ? box.clamp(j, x[j] + steps[j]) : x[j] + steps[j]) - x[j];
+      }
+      yield* this.evaluate(moved, changes);
+      for (const j of group) moved[j] = x[j];
+      for (let i = 0; i < changes.length; i++) changes[i] -= base[i];
+      if (matrix) matrix.read(k, changes, moves);
+      else {
+        for (let i = 0; moves[k] && i < changes.length; i++) {
+          out[k] += weights[i] && (weights[i] * changes[i]) / moves[k];
+        }
+      }
+    }
+    if (matrix) addRows(matrix, weights, out);
   }
 }

@@ -102,7 +102,7 @@ export class FunctionObjective implements Objective {
     { curvature: chosen, hessianSparsity, constraints }: MinimizeOptions,
   ) {
     // Under constraints, f itself may curve downwards at the answer, which BFGS cannot show.
-    const isDifferenced = grad || (constraints?.length && context.space.n <= STORE_UP_TO);
+    const isDifferenced = grad || (constraints?.length && context.space.n <= STORE_GRADIENTS_UP_TO);
     const curvature = chosen ?? (isDifferenced ? 'differences' : 'quasi-newton');
     const { host } = context;
     this.#f = new Callback(host, 'f', f, context.options.maxEvaluations);

@@ -40,8 +40,9 @@ function minimization(
   let options = given as MinimizeOptions;
   if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
   // Anything else of that name on a problem is the user's own business.
-  if (isListOfConstraints(own?.constraints) && !options.constraints)
+  if (isListOfConstraints(own?.constraints) && !options.constraints) {
     options = { ...options, constraints: own.constraints };
+  }
   return runJob({
     start: x0,
     startName: 'x0',

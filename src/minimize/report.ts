@@ -20,8 +20,9 @@ export class Reporter {
   start({ f, constraintViolation }: Shown, gradientNorm: number): void {
     if (!this.context.options.verbose) return;
     const cells = ['0', f.toExponential(9), gradientNorm.toExponential(2)];
-    if (constraintViolation !== undefined)
+    if (constraintViolation !== undefined) {
       cells.push('', '', '', constraintViolation.toExponential(2));
+    }
     printRow(constraintViolation === undefined ? HEADINGS : [...HEADINGS, VIOLATION]);
     printRow(cells);
   }

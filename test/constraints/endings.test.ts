@@ -64,6 +64,13 @@ describe.each(Object.keys(FORMS))('%s,', (form) => {
     ['a large offset', 'x1 + x2 - 2e6', ['(x1 - 1e6)^2 + (x2 - 1e6)^2 = 1'], [1e6, 1e6], -SQRT2],
     ['a stiff variable', '1e10 * (x3 - 1)^2 + x1 + x2', [CIRCLE], [1, 0, 0], -SQRT2],
     [
+      'one so stiff that it dwarfs the rest of f',
+      '1e22 * (x3 - 1)^2 + x1 + x2',
+      [CIRCLE],
+      [1, 0, 0],
+      -SQRT2,
+    ],
+    [
       "Wächter and Biegler's trap",
       'x1',
       ['x1^2 - x2 = 1', 'x1 - x3 = 0.5'],

@@ -80,11 +80,11 @@ test.each(Object.keys(FORMS))('%s, every run ends at a local minimizer', (form) 
 });
 
 test('so it does in any units of f, of each variable and of each constraint', () => {
-  forAll(fc.tuple(fc.constantFrom(...regular), fc.nat()), 60, ([name, seed]) => {
+  forAll(fc.tuple(fc.constantFrom(...regular), fc.nat()), 150, ([name, seed]) => {
     const problem = getProblem(name);
     const { normal } = generator(seed);
     // Powers of two, so that a variable on its bound is still there after the way back.
-    const unit = () => 2 ** Math.round(8 * normal());
+    const unit = () => 2 ** Math.round(14 * normal());
     const [units, factor, weights] = [
       Array.from(problem.x0, unit),
       unit(),
@@ -125,8 +125,13 @@ describe('the scalable ones', () => {
     expect(fine.constraintViolation).toBeLessThan(1e-12);
   });
 
-  test('four charges form a tetrahedron, and twelve an icosahedron', () => {
+  test('charges settle where they are known to, though every rotation of that is as good', () => {
     expect(minimize(getProblem('CHARGES', { n: 12 })).f).toBeCloseTo(6 / Math.sqrt(8 / 3), 9);
+    const rough = minimize(
+      FORMS['with values alone'](getProblem('CHARGES', { n: 30 })),
+      getProblem('CHARGES', { n: 30 }).x0,
+    );
+    expect([rough.status, rough.f]).toEqual(['converged', expect.closeTo(32.71694946, 7)]);
     expect(minimize(getProblem('CHARGES', { n: 36 })).f).toBeCloseTo(49.165253058, 8);
   });
 });

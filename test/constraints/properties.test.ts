@@ -47,8 +47,9 @@ function byEnumeration(A, b, rows, limits, equalities) {
     );
     if (
       rows.every((row, i) => dot(row, x) <= limits[i] + 1e-9 && (i < equalities || lambda[i] >= 0))
-    )
+    ) {
       return { x, lambda };
+    }
   }
 }
 

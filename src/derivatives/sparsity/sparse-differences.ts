@@ -70,6 +70,11 @@ export class SparseDifferences {
     return this.#stepper.steps;
   }
 
+  /** The step for a difference that is to be differenced again. */
+  secondStep(x: Float64Array, j: number): number {
+    return this.#stepper.stepOf(x, j, Math.sqrt(FORWARD_STEP));
+  }
+
   /** Goes over to central differences for good. Noise must show itself anew. */
   refine(): void {
     this.#stepper.leastShare = 0;

@@ -31,3 +31,17 @@ export function weighRows(pointers: Int32Array, values: Float64Array, weights: F
     for (let k = pointers[i]; k < pointers[i + 1]; k++) values[k] *= weights[i];
   }
 }
+
+/** out += Jᵀ·weights. A row whose weight is zero may hold anything. */
+export function addRows(
+  { pointers, indices, values, rows }: Sparse,
+  weights: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < rows; i++) {
+    const weight = weights[i];
+    for (let k = pointers[i], end = weight ? pointers[i + 1] : 0; k < end; k++) {
+      out[indices[k]] += weight * values[k];
+    }
+  }
+}

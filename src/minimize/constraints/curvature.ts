@@ -1,6 +1,6 @@
 import { EXACT, type Curvature } from '../../derivatives/curvature.js';
 import { DifferencedProducts } from '../../derivatives/differenced-products.js';
-import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO, PROBE_ABOVE } from '../../derivatives/sparsity/recovery.js';
 import type { Point } from '../../linalg/point.js';
 import { DONE, type Task } from '../../support/task.js';
 import { clear } from '../../support/vectors.js';
@@ -19,7 +19,7 @@ const OF_VALUES = 1e-4;
 /** Multipliers that have changed by less than this share leave the Hessian as it is. */
 const SAME_WEIGHTS = 1e-6;
 
-/** The Hessian of the Lagrangian, ∇²f + Σ λᵢ·∇²cᵢ, by its products. A small one is stored. */
+/** The Hessian of the Lagrangian, ∇²f + Σ λᵢ·∇²cᵢ, by its products. A small one is stored, and a larger one if it comes from differences. */
 export class LagrangianHessian {
   static readonly VECTORS = DifferencedProducts.VECTORS + 3;
   readonly isStored: boolean;
@@ -44,28 +44,31 @@ export class LagrangianHessian {
   constructor(
     private readonly context: RunContext,
     private readonly objective: Objective,
-    private readonly system: ConstraintSystem,
+    system: ConstraintSystem,
   ) {
     const { space } = context;
-    this.isStored = space.n <= DENSE_UP_TO;
     const curved = system.entries.filter(({ matrix }) => !matrix);
     this.#given = curved.filter(({ hasCurvature }) => hasCurvature);
     this.#differenced = curved.filter(({ hasCurvature }) => !hasCurvature);
+    const isCostly = this.#differenced.length > 0 || objective.evidence.accuracy > EXACT;
+    this.isStored = space.n <= (isCostly ? PROBE_ABOVE : DENSE_UP_TO);
     [this.#axis, this.#part] = [space.vector(), space.vector()];
     [this.#ofObjective, this.#ofConstraints] = [0, 0].map(
       () => new Float64Array(this.isStored ? space.n ** 2 : 0),
     );
-    if (this.isStored && objective.evidence.accuracy > EXACT)
+    if (this.isStored && objective.evidence.accuracy > EXACT) {
       this.#secant = new SecantHessian(this.#ofObjective);
+    }
     if (this.#differenced.length === 0) return;
     const isRough = this.#differenced.some(({ hasJacobian }) => !hasJacobian);
     this.#products = new DifferencedProducts(context, {
       accuracy: isRough ? OF_VALUES : OF_JACOBIANS,
       matchesPoints: false,
-      margin: 1,
-      gradientAt: (x, out) => this.#weightedGradient(x, out),
+      margin: isRough ? 2 : 1,
+      gradientAt: (x, out) =>
+        system.weightedGradient(this.#active, x, this.#weights, this.#products!.steps, out),
       stepFor: isRough
-        ? (_, j) => system.differences!.current.steps[j] / 16
+        ? (x, j) => system.differences!.current.secondStep(x, j)
         : stepOfUserGradient(context),
     });
   }
@@ -86,7 +89,7 @@ export class LagrangianHessian {
   /** The same, and nothing of it is to be carried over. */
   discard(): void {
     this.outdate();
-    this.#secant?.reset(undefined);
+    this.#secant?.discard();
   }
 
   /** Has f's curvature differenced anew if it was carried over from elsewhere. True if it was. */
@@ -122,7 +125,7 @@ export class LagrangianHessian {
       this.discard();
       yield* this.objective.centerAt(point);
       if (this.isStored) yield* this.#store(this.objective, this.#ofObjective);
-      this.#secant?.reset(point);
+      this.#secant?.reset(point, ofVariables);
     }
     this.#center = point;
     this.version++;
@@ -142,18 +145,6 @@ export class LagrangianHessian {
   #isWeighted({ first, length }: Entry): boolean {
     for (let i = first; i < first + length; i++) if (this.#weights[i] !== 0) return true;
     return false;
-  }
-
-  *#weightedGradient(x: Float64Array, out: Float64Array): Task {
-    const bands = yield* this.system.bandsAt(this.#active, x);
-    clear(out);
-    bands.forEach(({ matrix: { pointers, indices, values }, first, length }, b) => {
-      for (let i = 0; i < length; i++) {
-        const weight = this.#weights[this.#active[b].first + i];
-        for (let k = pointers[first + i]; weight && k < pointers[first + i + 1]; k++)
-          out[indices[k]] += weight * values[k];
-      }
-    });
   }
 
   *#addConstraints(v: Float64Array, out: Float64Array): Task {

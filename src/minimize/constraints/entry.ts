@@ -40,8 +40,9 @@ export class Entry {
       const label = `${name}.matrix`;
       this.length = rowCount(given.matrix, label);
       this.matrix = withoutZeros(this.#read(given.matrix, label));
-      if (!this.matrix.values.every(Number.isFinite))
+      if (!this.matrix.values.every(Number.isFinite)) {
         throw new RangeError(`${label} must hold finite numbers.`);
+      }
       return;
     }
     const { fn } = given as FunctionConstraint;
@@ -75,9 +76,10 @@ export class Entry {
   /** Its values at the start, which show how many it has. */
   *firstValues(x: Float64Array): Task<Float64Array> {
     const result = this.#fn && (yield* this.#fn.value(x));
-    if (this.#fn)
+    if (this.#fn) {
       this.length =
         typeof result === 'number' ? 1 : entriesOf(result, `The result of ${this.name}.fn`).length;
+    }
     const values = new Float64Array(this.length);
     if (this.matrix) multiply(this.matrix, x, values);
     else this.#copy(result, values);
@@ -91,12 +93,13 @@ export class Entry {
 
   #copy(result: unknown, out: Float64Array): void {
     if (typeof result === 'number' && out.length === 1) out[0] = result;
-    else
+    else {
       copyNumbers(
         typeof result === 'number' ? [result] : result,
         `The result of ${this.name}.fn`,
         out,
       );
+    }
   }
 
   /** Valid until the next call. */
@@ -112,8 +115,9 @@ export class Entry {
 
   #read(value: unknown, name: string): Sparse {
     const [m, n] = [this.length, this.context.space.n];
-    if (isSparse(value))
+    if (isSparse(value)) {
       return (this.#recycled = new SparseMatrix(value, name, m, n, this.#recycled));
+    }
     checkRowCount(value, name, m, n);
     const full = this.#fullMatrix(name);
     copyDense(value, name, n, full.values, [0, n, 1]);

@@ -57,9 +57,11 @@ export class Exchange {
     while (aim && ++rounds <= MAX_ROUNDS && idle++ < PATIENCE) {
       const { value, onBoundary, multiplier } = yield* model.solve(aim, maxProducts, target);
       model.multiplier = multiplier;
-      if (limits)
-        for (let j = 0; j < target.length; j++)
+      if (limits) {
+        for (let j = 0; j < target.length; j++) {
           target[j] = this.#face[j] ? target[j] : this.#offset[j];
+        }
+      }
       pieces.linearize(target, changes);
       const isHolding = !!limits && this.#face.includes(0);
       if (isHolding) yield* pieces.bend();
@@ -128,8 +130,9 @@ export class Exchange {
     if (room < 1 || space.maxAbs(offset) > 0) yield* model.A.multiply(offset, b);
     else clear(b);
     const { gradient } = pieces.point;
-    for (let j = 0; j < b.length; j++)
+    for (let j = 0; j < b.length; j++) {
       b[j] = face[j] && b[j] + gradient[j] * (model.scale?.[j] ?? 1);
+    }
     model.pose(face, b, offset);
     return { ...goal, radius: goal.radius * Math.sqrt(room) };
   }

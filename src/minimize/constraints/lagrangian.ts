@@ -1,6 +1,6 @@
 import type { Curvature } from '../../derivatives/curvature.js';
 import type { Point } from '../../linalg/point.js';
-import { multiply } from '../../linalg/sparse/arithmetic.js';
+import { addRows, multiply } from '../../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';
 import { DONE, type Task } from '../../support/task.js';
 import { clear } from '../../support/vectors.js';
@@ -22,19 +22,6 @@ export interface Evaluation {
   readonly own: Point;
   values: Float64Array;
   jacobian: Sparse;
-}
-
-/** out += Jᵀ·weights. A row whose weight is zero may hold anything. */
-export function addRows(
-  { pointers, indices, values, rows }: Sparse,
-  weights: Float64Array,
-  out: Float64Array,
-): void {
-  for (let i = 0; i < rows; i++) {
-    const weight = weights[i];
-    for (let k = pointers[i], end = weight ? pointers[i + 1] : 0; k < end; k++)
-      out[indices[k]] += weight * values[k];
-  }
 }
 
 /** A fit's model leaves out the residuals' curvature, which a search for a saddle may need. */
@@ -255,8 +242,9 @@ export class AugmentedLagrangian implements Objective {
    */
   centerAt(point: Point): Task {
     const { own, values } = (this.center = this.at(point));
-    for (let i = 0; !this.#weights && i < values.length; i++)
+    for (let i = 0; !this.#weights && i < values.length; i++) {
       this.predicted[i] = this.penalty.slopeAt(i, values[i]);
+    }
     return this.hessian.centerAt(own, this.#weights ?? this.predicted, this.sizes);
   }
 

@@ -175,13 +175,16 @@ export class MultiplierLoop {
   /** A penalty that has become far stiffer than f is here hides f from the judge. Then the run goes on under a softer one. */
   *#unlessBlinded(ending: Ending): Task<Ending | undefined> {
     const { phase } = this;
-    const { sizes, penalty } = phase.lagrangian;
-    sizes.forget();
-    yield* phase.measure();
-    if (sizes.strengthOf(penalty) <= TRANSPARENT) return ending;
-    if (++this.#softenings > MAX_SOFTENINGS)
+    const { sizes } = phase.lagrangian;
+    const [overall, worst] = yield* phase.trueStrengths();
+    if (Math.max(overall, worst) <= TRANSPARENT) return ending;
+    if (++this.#softenings > MAX_SOFTENINGS) {
       return ending.status === 'converged' ? endings.noMultipliers() : ending;
-    sizes.strength = Math.min(sizes.strength, STIFF / GROWTH ** 2);
+    }
+    sizes.strength = Math.min(
+      sizes.strength,
+      (STIFF / GROWTH ** 2) * Math.min(1, overall / worst || 1),
+    );
     this.#startOver();
     return undefined;
   }

@@ -59,8 +59,9 @@ export function* closeGaps(phase: Phase): Task<number> {
       yield* state.updateModel();
       step = yield* proposeExactly(state, radius, 1e-4);
       // Along a level direction the step is arbitrary, and only a short one keeps to the model.
-      if (!step.interior || step.size > SHORT)
+      if (!step.interior || step.size > SHORT) {
         step = yield* proposeExactly(state, Math.max(100 * gap, 1e-10) * state.typicalLength, 1e-4);
+      }
       if (step.size > SHORT) lagrangian.predict(stepper.changes.fill(0));
       lagrangian.penalty.multipliers.set(lagrangian.predicted);
       phase.pose();
@@ -70,8 +71,9 @@ export function* closeGaps(phase: Phase): Task<number> {
       !(step!.size <= SHORT) ||
       count === MAX_STEPS ||
       state.iterations >= maxIterations
-    )
+    ) {
       return moved;
+    }
     yield* lagrangian.evaluate(state.trial);
     const changes = lagrangian
       .at(state.trial)

@@ -67,13 +67,16 @@ function checkEntry(given: unknown, name: string): void {
   checkOptions(given, CHECKS, name, `${name}.`);
   const { fn, jacobian, hvp, matrix, equals, lower, upper } = given as Record<string, unknown>;
   if (!fn === !matrix) throw new TypeError(`${name} must have either fn or matrix.`);
-  if (matrix && (jacobian || hvp))
+  if (matrix && (jacobian || hvp)) {
     throw new TypeError(`${name} is a matrix, which needs no jacobian or hvp.`);
+  }
   const isRange = lower !== undefined || upper !== undefined;
-  if (equals === undefined && !isRange)
+  if (equals === undefined && !isRange) {
     throw new TypeError(`${name} has no limit. Give it equals, lower or upper.`);
-  if (equals !== undefined && isRange)
+  }
+  if (equals !== undefined && isRange) {
     throw new TypeError(`${name} has equals, and so cannot have lower or upper too.`);
+  }
 }
 
 /** Whether a problem's own field is meant as the option. Throws if it is, and is wrong. */
@@ -84,8 +87,9 @@ export function isListOfConstraints(value: unknown): value is Constraint[] {
 }
 
 export const aListOfConstraints: Check = (value, name) => {
-  if (!Array.isArray(value))
+  if (!Array.isArray(value)) {
     throw new TypeError(`${name} must be an array, but it is ${describe(value)}.`);
+  }
   for (const [k, entry] of value.entries()) checkEntry(entry, `${name}[${k}]`);
 };
 
@@ -105,8 +109,9 @@ export function readLimits(
     if (typeof given === 'number') out.fill(given);
     else copyNumbers(given, `${name}.${field}`, out);
     const bad = out.find((limit) => Number.isNaN(limit) || limit === -unlimited);
-    if (bad !== undefined)
+    if (bad !== undefined) {
       throw new RangeError(`${name}.${field} holds ${bad}, which no value can meet.`);
+    }
   }
   const i = lower.findIndex((limit, k) => limit > upper[k]);
   if (i < 0) return;

@@ -43,16 +43,18 @@ export class Penalty {
   /** What the gaps hold after some changes in the values: the part of a decrease that new multipliers would take back. */
   energy(values: Float64Array, changes?: Float64Array): number {
     let sum = 0;
-    for (let i = 0; i < values.length; i++)
+    for (let i = 0; i < values.length; i++) {
       sum += this.weights[i] * this.gapAt(i, values[i] + (changes ? changes[i] : 0)) ** 2;
+    }
     return sum / 2;
   }
 
   /** The penalty's change with a value, which does not cancel while the same limit stays active. */
   changeBy(i: number, value: number, change: number): number {
     const limit = this.limitAt(i, value);
-    if (limit !== this.limitAt(i, value + change))
+    if (limit !== this.limitAt(i, value + change)) {
       return this.valueAt(i, value + change) - this.valueAt(i, value);
+    }
     return change * (this.slopeAt(i, value, limit) + (this.weights[i] * change) / 2);
   }
 }

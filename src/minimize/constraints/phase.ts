@@ -31,10 +31,29 @@ export class Phase {
   *measure(): Task {
     const { sizes, hessian, penalty } = this.lagrangian;
     const known = this.lagrangian.at(this.state.current);
+    sizes.measureVariables(known);
+    yield* hessian.centerAt(known.own, penalty.multipliers, sizes);
+    yield* sizes.restrainVariables(known, hessian);
     sizes.measureConstraints(known);
     this.gaps.measureTerms();
-    yield* hessian.centerAt(known.own, penalty.multipliers, sizes);
     yield* sizes.measureObjective(known, hessian);
+  }
+
+  /** How stiff the penalty is by sizes that are measured afresh: beside f as a whole, and beside its slope in any one variable. */
+  *trueStrengths(): Task<[overall: number, worst: number]> {
+    const { state, lagrangian } = this;
+    const { sizes, penalty } = lagrangian;
+    const { current, spare, context } = state;
+    const known = lagrangian.at(current);
+    sizes.forget();
+    yield* this.measure();
+    spare.x.set(current.x);
+    lagrangian.gradientFor(known, penalty.multipliers, spare.gradient);
+    const residual = context.box?.projectedGradient(spare) ?? spare.gradient;
+    return [
+      sizes.strengthOf(penalty),
+      sizes.strengthAgainst(known, lagrangian.stiffnesses, residual),
+    ];
   }
 
   /** Call after the sizes or the multipliers have changed. It evaluates nothing. */

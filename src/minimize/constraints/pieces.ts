@@ -123,8 +123,9 @@ class Line {
   gainAt(t: number): number {
     const { penalty, values, changes } = this;
     let change = t * (this.slope + (t * this.curvature) / 2);
-    for (let i = 0; i < values.length; i++)
+    for (let i = 0; i < values.length; i++) {
       change += penalty.changeBy(i, values[i], t * changes[i]);
+    }
     return -change;
   }
 

@@ -73,8 +73,9 @@ export class PiecewiseStepper extends Stepper {
   /** Under a stiff penalty, a correction that a bound cuts short is of no use. */
   override faceAt({ x }: Point): Float64Array | undefined {
     const { box } = this.context;
-    for (let j = 0; box && j < x.length; j++)
+    for (let j = 0; box && j < x.length; j++) {
       this.#face[j] = Number(x[j] > box.lower[j] && x[j] < box.upper[j]);
+    }
     return box && this.#face;
   }
 

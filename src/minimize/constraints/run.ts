@@ -44,8 +44,9 @@ export class ConstrainedRun implements ActiveSet {
     yield* state.start();
     const { own, values } = lagrangian.at(state.current);
     const i = values.findIndex((value) => !Number.isFinite(value));
-    if (Number.isFinite(own.f) && i >= 0)
+    if (Number.isFinite(own.f) && i >= 0) {
       return endings.nonFiniteStart(lagrangian.system.nameOf(i), values[i]);
+    }
     return (
       verdictOnStart(own.f, state.gradientNorm) ??
       (yield* new MultiplierLoop(new Phase(state, lagrangian)).run())

@@ -103,8 +103,9 @@ export class PenalizedForm implements SparseSource {
       add(hessian, j, 1);
       for (let k = columns.pointers[j]; k < columns.pointers[j + 1]; k++) {
         const i = columns.indices[k];
-        if (stiffnesses[i] && this.#isNarrow(jacobian, i))
+        if (stiffnesses[i] && this.#isNarrow(jacobian, i)) {
           add(jacobian, i, stiffnesses[i] * jacobian.values[columns.entries[k]]);
+        }
       }
       for (let k = sum.pointers[j]; k < sum.pointers[j + 1]; k++) {
         sum.values[k] = row[sum.indices[k]];

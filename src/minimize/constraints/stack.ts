@@ -70,14 +70,16 @@ export class Stack {
   #patternOf(bands: readonly Band[]): Pattern & { identity: object } {
     const starts = [0];
     for (const { matrix, first, length } of bands) {
-      for (let i = first; i < first + length; i++)
+      for (let i = first; i < first + length; i++) {
         starts.push(starts.at(-1)! + matrix.pointers[i + 1] - matrix.pointers[i]);
+      }
     }
     const indices = new Int32Array(starts.at(-1)!);
     let at = 0;
     for (const { matrix, first, length } of bands) {
-      for (let k = matrix.pointers[first]; k < matrix.pointers[first + length]; k++)
+      for (let k = matrix.pointers[first]; k < matrix.pointers[first + length]; k++) {
         indices[at++] = matrix.indices[k];
+      }
     }
     return {
       rows: starts.length - 1,

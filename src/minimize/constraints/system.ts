@@ -2,10 +2,12 @@ import type { Context } from '../../derivatives/context.js';
 import { Differencer } from '../../derivatives/differencer.js';
 import { JacobianDifferences } from '../../derivatives/jacobian-differences.js';
 import { DenseJacobian, SparseJacobian } from '../../derivatives/jacobian.js';
-import { PROBE_ABOVE } from '../../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { addRows } from '../../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';
 import { strideOf } from '../../linalg/workspace.js';
 import type { Task } from '../../support/task.js';
+import { clear } from '../../support/vectors.js';
 import { Entry } from './entry.js';
 import { readLimits, type Constraint } from './options.js';
 import { fullMatrix, Stack, type Band } from './stack.js';
@@ -74,8 +76,9 @@ export class ConstraintSystem {
     });
     [this.lower, this.upper] = [lower, upper];
     this.#plainValues = new Float64Array(this.#plain.reduce((sum, { length }) => sum + length, 0));
-    if (this.#plainValues.length > 0)
+    if (this.#plainValues.length > 0) {
       this.differences = this.#createDifferences(this.#plainValues.length);
+    }
     return values;
   }
 
@@ -94,25 +97,29 @@ export class ConstraintSystem {
           space.n,
           Differencer.footprint(m) + 2 * strideOf(m),
         )),
-      space.n > PROBE_ABOVE ? { hint: undefined } : undefined,
+      space.n > DENSE_UP_TO ? { hint: undefined } : undefined,
     );
   }
 
   *#evaluatePlain(x: Float64Array, out: Float64Array): Task {
     let at = 0;
-    for (const entry of this.#plain)
+    for (const entry of this.#plain) {
       yield* entry.evaluate(x, out.subarray(at, (at += entry.length)));
+    }
   }
 
-  /** @param values c(x), if it is known. */
-  *#difference(x: Float64Array, values: Float64Array | undefined, magnitude: number): Task<Sparse> {
-    const own = this.#plainValues;
+  /** The entries of a vector that belong to the constraints without a Jacobian. Valid until the next call. */
+  #plainPart(all: Float64Array): Float64Array {
     let at = 0;
-    if (!values) yield* this.#evaluatePlain(x, own);
-    else
-      for (const entry of this.#plain)
-        own.set(entry.partOf(values), (at += entry.length) - entry.length);
-    const size = own.reduce((largest, value) => Math.max(largest, Math.abs(value)), magnitude);
+    for (const entry of this.#plain) {
+      this.#plainValues.set(entry.partOf(all), (at += entry.length) - entry.length);
+    }
+    return this.#plainValues;
+  }
+
+  *#difference(x: Float64Array, values: Float64Array): Task<Sparse> {
+    const own = this.#plainPart(values);
+    const size = own.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
     const jacobian = yield* this.differences!.compute(x, own, size);
     if (jacobian instanceof SparseJacobian) return jacobian.matrix;
     const full = (this.#full ??= fullMatrix(own.length, x.length));
@@ -122,35 +129,39 @@ export class ConstraintSystem {
     return full;
   }
 
-  /**
-   * The Jacobian's rows for some entries, valid until the next call.
-   * @param values c(x), if it is known.
-   */
-  *bandsAt(entries: readonly Entry[], x: Float64Array, values?: Float64Array): Task<Band[]> {
-    const bands = new Map<Entry, Band>();
-    if (this.differences && entries.some(({ hasJacobian }) => !hasJacobian)) {
-      const matrix = yield* this.#difference(x, values, 0);
-      let first = 0;
-      for (const entry of this.#plain)
-        bands.set(entry, {
-          matrix,
-          first: (first += entry.length) - entry.length,
-          length: entry.length,
-        });
-    }
-    const list: Band[] = [];
-    for (const entry of entries) {
-      const { length } = entry;
-      if (length === 0) list.push({ matrix: EMPTY, first: 0, length });
-      else list.push(bands.get(entry) ?? { matrix: yield* entry.jacobianAt(x), first: 0, length });
-    }
-    return list;
-  }
-
   /** @param recycled A Jacobian that is no longer needed. */
   *jacobianAt(x: Float64Array, values: Float64Array, recycled: Sparse | undefined): Task<Sparse> {
-    return this.#stack.of(yield* this.bandsAt(this.entries, x, values), recycled);
+    const differenced = this.differences && (yield* this.#difference(x, values));
+    const bands: Band[] = [];
+    let first = 0;
+    for (const entry of this.entries) {
+      const { length } = entry;
+      if (length === 0) continue;
+      if (entry.hasJacobian) bands.push({ matrix: yield* entry.jacobianAt(x), first: 0, length });
+      else bands.push({ matrix: differenced!, first: (first += length) - length, length });
+    }
+    return this.#stack.of(bands, recycled);
+  }
+
+  /**
+   * out = Jᵀ·weights over some entries, in a way that can be differenced.
+   * @param steps Those for the entries without a Jacobian.
+   */
+  *weightedGradient(
+    entries: readonly Entry[],
+    x: Float64Array,
+    weights: Float64Array,
+    steps: Float64Array,
+    out: Float64Array,
+  ): Task {
+    clear(out);
+    const ofPlain = new Float64Array(weights.length);
+    for (const entry of entries) {
+      if (entry.hasJacobian) addRows(yield* entry.jacobianAt(x), entry.partOf(weights), out);
+      else ofPlain.set(entry.partOf(weights), entry.first);
+    }
+    if (ofPlain.some(Boolean)) {
+      yield* this.differences!.addWeighted(x, steps, this.#plainPart(ofPlain), out);
+    }
   }
 }
-
-const EMPTY = fullMatrix(0, 0);

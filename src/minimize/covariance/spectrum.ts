@@ -49,8 +49,9 @@ export function tangentSpace(
     ({ vector }) => ({ vector, deviation: 0 }),
   );
   const projector = Matrix.eye(free.length);
-  for (const { vector } of held)
+  for (const { vector } of held) {
     projector.sub(Matrix.columnVector(vector).mmul(Matrix.rowVector(vector)));
+  }
   return { held, projector };
 }
 
