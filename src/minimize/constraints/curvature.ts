@@ -187,6 +187,15 @@ export class LagrangianHessian {
     return DONE;
   }
 
+  /** With f's part alone. */
+  *multiplyOwn(v: Float64Array, out: Float64Array): Task {
+    if (!this.isStored) return yield* this.objective.multiply(v, out);
+    for (let i = 0, k = 0; i < v.length; i++) {
+      out[i] = 0;
+      for (let j = 0; j < v.length; j++) out[i] += this.#ofObjective[k++] * v[j];
+    }
+  }
+
   *#multiplyByCalls(v: Float64Array, out: Float64Array): Task {
     if (this.share > 0) yield* this.objective.multiply(v, out);
     else clear(out);

@@ -52,7 +52,7 @@ export class Phase {
     const residual = context.box?.projectedGradient(spare) ?? spare.gradient;
     return [
       sizes.strengthOf(penalty),
-      sizes.strengthAgainst(known, lagrangian.stiffnesses, residual),
+      yield* sizes.strengthAgainst(known, lagrangian.stiffnesses, residual, lagrangian.hessian),
     ];
   }
 

@@ -1,3 +1,4 @@
+import type { Operator } from '../../linalg/operator.js';
 import type { Task } from '../../support/task.js';
 import type { RunContext } from '../context.js';
 import type { LagrangianHessian } from './curvature.js';
@@ -147,7 +148,7 @@ export class Sizes {
   }
 
   /** The same for the change in the gradient over a random move of these sizes. */
-  *#bends(hessian: LagrangianHessian, sizes: Float64Array): Task<Float64Array> {
+  *#bends(hessian: Operator, sizes: Float64Array): Task<Float64Array> {
     for (let j = 0; j < sizes.length; j++) {
       this.#probe[j] = Math.sign(this.context.random.uniform()) * sizes[j];
     }
@@ -198,12 +199,15 @@ export class Sizes {
    * stiff variable elsewhere can make f look far larger than it is to that one.
    * @param residual The Lagrangian's gradient, with zeros where a bound holds the variable.
    */
-  strengthAgainst(
+  *strengthAgainst(
     { own, jacobian: { pointers, indices, values } }: Evaluation,
     stiffnesses: Float64Array,
     residual: Float64Array,
-  ): number {
-    const [sizes, bends, diagonal] = [this.ofVariables, this.#image, this.#probe.fill(0)];
+    hessian: LagrangianHessian,
+  ): Task<number> {
+    const sizes = this.ofVariables;
+    const bends = yield* this.#bends({ multiply: (v, out) => hessian.multiplyOwn(v, out) }, sizes);
+    const diagonal = this.#probe.fill(0);
     stiffnesses.forEach((stiffness, i) => {
       for (let k = pointers[i]; stiffness && k < pointers[i + 1]; k++) {
         diagonal[indices[k]] += stiffness * values[k] ** 2;
