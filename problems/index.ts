@@ -6,14 +6,8 @@ import {
   type Traced,
 } from '../src/autodiff/index.js';
 import type { Bounds } from '../src/linalg/box.js';
-import {
-  aBoolean,
-  aSize,
-  checkOptions,
-  describe,
-  nearestName,
-  type Checks,
-} from '../src/support/options.js';
+import { suggestion } from '../src/support/hints.js';
+import { aBoolean, aSize, checkOptions, describe, type Checks } from '../src/support/options.js';
 import { readVector, type VectorInput } from '../src/support/vectors.js';
 import { BOUNDED } from './bounded.js';
 import { CHAINS } from './chains.js';
@@ -82,6 +76,11 @@ function checkSize(
   throw new RangeError(`${name} needs an n from ${least} to ${LARGEST}${multiple}, but n is ${n}.`);
 }
 
+/** The caller may change what it is given. */
+function copyOf(limit: number | number[] | Float64Array): typeof limit {
+  return typeof limit === 'number' ? limit : limit.slice();
+}
+
 function fromLoops(loops: Loops, n: number): Differentiated {
   const read = (x: VectorInput, name: string): Float64Array =>
     x instanceof Float64Array && x.length === n ? x : readVector(x, name, n);
@@ -113,12 +112,12 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
   const definition = DEFINITIONS.get(name);
   if (!definition) {
     throw new RangeError(
-      `There is no problem "${name}". Did you mean "${nearestName(name, [...DEFINITIONS.keys()])}"?`,
+      `There is no problem "${name}".${suggestion(name, [...DEFINITIONS.keys()])}`,
     );
   }
   const { source, sizes } = definition;
   if (sizes) checkSize(name, sizes, options.n ?? sizes.usual);
-  const { start, objective, constraints, ...extras } = definition.build(
+  const { start, objective, constraints, bounds, minimum } = definition.build(
     options.n ?? sizes?.usual ?? 0,
   );
   const n = start.length;
@@ -145,7 +144,12 @@ export function getProblem(name: string, options: ProblemOptions = {}): Problem 
     x0: Float64Array.from(start),
     source,
     scalable: !!sizes,
-    ...structuredClone(extras),
+    ...(bounds && {
+      bounds: Object.fromEntries(
+        Object.entries(bounds).map(([side, limit]) => [side, copyOf(limit)]),
+      ),
+    }),
+    ...(minimum !== undefined && { minimum }),
     ...functions,
     ...(constraints && {
       constraints: [

@@ -1,3 +1,5 @@
+import { suggestion } from './hints.js';
+
 /** A value as an error message shows it. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') return `the string ${JSON.stringify(value.slice(0, 40))}`;
@@ -10,43 +12,6 @@ export function describe(value: unknown): string {
 /** A figure as a stop message shows it. */
 export function figure(value: number): string {
   return value === 0 ? '0' : value.toExponential(2);
-}
-
-function editDistance(a: string, b: string): number {
-  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
-    for (let j = 0; j < b.length; j++) {
-      row.push(Math.min(row[j] + 1, previous[j + 1] + 1, previous[j] + Number(a[i] !== b[j])));
-    }
-    previous = row;
-  }
-  return previous[b.length];
-}
-
-/** Names that other libraries use, with ours in order of preference. */
-const SYNONYMS = new Map([
-  ['gtol', ['gradientTolerance']],
-  ['tol', ['tolerance', 'gradientTolerance']],
-  ['method', ['subproblem']],
-  ['disp', ['verbose']],
-  ['callback', ['onIteration']],
-  ['timeout', ['maxTime']],
-  ['x_scale', ['scale']],
-  ['f_scale', ['lossScale']],
-]);
-
-/** The name that a mistaken one most likely stands for. */
-export function nearestName(given: string, names: readonly string[]): string {
-  const synonym = SYNONYMS.get(given)?.find((name) => names.includes(name));
-  if (synonym) return synonym;
-  const typed = given.toLowerCase().replaceAll('_', '').slice(0, 60);
-  const distances = names.map((name) => {
-    const distance = editDistance(typed, name.toLowerCase());
-    // An abbreviation is nearer than its missing letters suggest.
-    return name.toLowerCase().includes(typed) && typed.length > 2 ? distance / 10 : distance;
-  });
-  return names[distances.indexOf(Math.min(...distances))];
 }
 
 /** Throws if an option's value is wrong. */
@@ -67,8 +32,9 @@ export function checkOptions(
   }
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(checks, name)) {
-      const nearest = nearestName(name, Object.keys(checks));
-      throw new TypeError(`Unknown option "${name}" of ${owner}. Did you mean "${nearest}"?`);
+      throw new TypeError(
+        `Unknown option "${name}" of ${owner}.${suggestion(name, Object.keys(checks))}`,
+      );
     }
     const value = (options as Record<string, unknown>)[name];
     if (value !== undefined) checks[name](value, prefix + name);
@@ -117,7 +83,7 @@ export function oneOf(choices: readonly string[]): Check {
     const wanted = `${name} must be one of ${choices.map((choice) => `'${choice}'`).join(', ')}`;
     if (typeof value !== 'string') throw new TypeError(`${wanted}, but it is ${describe(value)}.`);
     throw new RangeError(
-      `${wanted}, not '${value}'. Did you mean '${nearestName(value, choices)}'?`,
+      `${wanted}, not '${value}'.${suggestion(value, choices, (choice) => ` Did you mean '${choice}'?`)}`,
     );
   };
 }

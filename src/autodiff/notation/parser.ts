@@ -1,4 +1,4 @@
-import { nearestName } from '../../support/options.js';
+import { suggestion } from '../../support/hints.js';
 
 /** A function that a formula may call, with the least and the most operands that it takes. With no most, it takes them as a list. */
 export type Signature = readonly [
@@ -160,7 +160,7 @@ class Parser {
     const signature = functions.get(name);
     if (!signature) {
       this.#fail(
-        `unknown function "${name}" (did you mean "${nearestName(name, [...functions.keys()])}"?)`,
+        `unknown function "${name}"${suggestion(name, [...functions.keys()], (nearest) => ` (did you mean "${nearest}"?)`)}`,
         position,
       );
     }

@@ -1,0 +1,92 @@
+/** For each of our names, those that SciPy, lmfit and Ceres use for it, in lower case and without separators. */
+const FOREIGN_NAMES: Record<string, string> = {
+  tolerance: 'tol gtol rtol',
+  gradientTolerance: 'tol gtol pgtol',
+  xTolerance: 'xtol xatol xrtol parametertolerance',
+  fTolerance: 'ftol fatol factr functiontolerance',
+  maxIterations: 'maxiter maxit maxnumiterations',
+  maxMatvecs: 'maxiter maxiterations maxlinearsolveriterations',
+  maxEvaluations: 'maxnfev maxfev maxfun',
+  maxTime: 'timeout maxsolvertimeinseconds',
+  initialRadius: 'initialtrustradius initialtrradius initialtrustregionradius',
+  maxRadius: 'maxtrustradius maxtrustregionradius',
+  radius: 'delta trustradius',
+  scale: 'xscale diag jacobiscaling',
+  differenceStep: 'diffstep eps epsfcn finitediffrelstep relativestepsize gradientdifference',
+  subproblem: 'method trsolver linearsolvertype trustregionstrategytype',
+  preconditioner: 'preconditionertype',
+  onIteration: 'callback callbacks itercb',
+  verbose: 'disp iprint minimizerprogresstostdout',
+  seed: 'rng randomstate',
+  covariance: 'calccovar',
+  jacobian: 'jac dfun',
+  jacobianSparsity: 'jacsparsity',
+  hvp: 'hess hessp',
+  loss: 'lossfunction reducefcn',
+  lossScale: 'fscale',
+  sigma: 'weights',
+  absoluteSigma: 'scalecovar',
+  omitMissing: 'nanpolicy missing',
+  variables: 'independentvars',
+  bounds: 'lb ub minvalues maxvalues',
+  lower: 'lb min',
+  upper: 'ub max',
+  start: 'value',
+  fixed: 'vary',
+  fn: 'fun',
+  matrix: 'a',
+  equals: 'type',
+  steihaug: 'trustncg newtoncg',
+  dense: 'trustexact exact',
+  riemannian: 'trustkrylov',
+};
+
+/** With a swap of two neighbours as one edit. */
+function editDistance(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 0; i < a.length; i++) {
+    const row = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      const bySwap =
+        i > 0 && a[i] === b[j - 1] && a[i - 1] === b[j] ? rows[i - 1][j - 1] + 1 : Infinity;
+      row.push(
+        Math.min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + Number(a[i] !== b[j]), bySwap),
+      );
+    }
+    rows.push(row);
+  }
+  return rows[a.length][b.length];
+}
+
+function plain(name: string): string {
+  return name.slice(0, 60).toLowerCase().replace(/[-_]/g, '');
+}
+
+/** The name that a mistaken one most likely stands for, if any is near. */
+function nearestName(given: string, names: readonly string[]): string | undefined {
+  const typed = plain(given);
+  const ours = Object.keys(FOREIGN_NAMES).filter((name) =>
+    FOREIGN_NAMES[name].split(' ').includes(typed),
+  );
+  const distances = names.map(plain).map((name) => {
+    const distance = editDistance(typed, name);
+    // An abbreviation is nearer than its missing letters suggest.
+    const isAbbreviation =
+      (typed.length > 3 && name.includes(typed)) || (name.length > 4 && typed.startsWith(name));
+    return isAbbreviation ? distance / 100 : distance;
+  });
+  const least = Math.min(...distances);
+  if (least > 0 && ours.length > 0) return ours.find((name) => names.includes(name));
+  // One slip in four letters.
+  return least <= Math.floor((typed.length + 1) / 4) ? names[distances.indexOf(least)] : undefined;
+}
+
+/** A question to end an error with, or nothing. */
+export function suggestion(
+  given: string,
+  names: readonly string[],
+  phrase: (name: string) => string = (name) => ` Did you mean "${name}"?`,
+): string {
+  const nearest = nearestName(given, names);
+  return nearest ? phrase(nearest) : '';
+}
