@@ -24,6 +24,13 @@ const layerRules = Object.entries(layers).map(([layer, allowed]) => {
   };
 });
 
+const assumed = ['setTimeout', 'WebAssembly'];
+const hostGlobals = [
+  ...Object.keys({ ...globals.node, ...globals.browser }),
+  'WeakRef',
+  'FinalizationRegistry',
+].filter((name) => !assumed.includes(name));
+
 export default defineConfig(
   { ignores: ['dist', 'bench/results', 'src/linalg/kernels-binary.ts'] },
   js.configs.recommended,
@@ -37,6 +44,11 @@ export default defineConfig(
       // A step that needs no callback still returns a Task when its interface does.
       'require-yield': 'off',
     },
+  },
+  {
+    // Hosts differ in these, so they are reached only through support/globals.ts.
+    files: ['src/**/*.ts', 'problems/**/*.ts'],
+    rules: { 'no-restricted-globals': ['error', ...hostGlobals] },
   },
   { rules: { curly: ['error', 'multi-line'] } },
   layerRules,

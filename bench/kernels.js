@@ -1,5 +1,5 @@
 // The SIMD kernels against plain loops, at sizes that stay in cache and at sizes that do not.
-import { createArena } from '../dist/src/linalg/arena.js';
+import { simdArena } from '../dist/src/linalg/arena.js';
 import { secondsPerCall, table } from './support/report.js';
 
 function dot(x, y) {
@@ -12,7 +12,7 @@ function axpy(a, x, y) {
   for (let i = 0; i < x.length; i++) y[i] += a * x[i];
 }
 
-const { data, kernels } = createArena(4_100_000, true);
+const { data, kernels } = simdArena(4_100_000);
 data.forEach((_, i) => (data[i] = Math.sin(i)));
 
 function compare(kernel, n, simd, plain) {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createArena } from '../src/linalg/arena';
+import { plainArena, simdArena } from '../src/linalg/arena';
 import { dot, generator, range } from './helpers/algebra';
 import { forAll } from './helpers/property';
 
@@ -20,8 +20,8 @@ const CALLS = {
   addProduct: (n, count) => [ROWS, ...(n % 2 ? [1, 11] : [n, 1]), ROWS + 20, X, count, n, n % 11],
 };
 
-const simd = createArena(1200, true);
-const plain = createArena(1200, false);
+const simd = simdArena(1200);
+const plain = plainArena(1200);
 
 test('long vectors run on WebAssembly', () => {
   expect(simd.memory).toBeInstanceOf(WebAssembly.Memory);

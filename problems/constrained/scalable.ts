@@ -1,5 +1,6 @@
 // Constrained problems of any size, each with a sparse Jacobian.
 import { concat, gather, math, type Traced } from '../../src/autodiff/index.js';
+import { checkFits } from '../../src/support/limits.js';
 import { table, type Definition, type Instance } from '../definition.js';
 
 /** The chain is this many times as long as the gap between its ends. */
@@ -55,15 +56,17 @@ function vanDerPol(n: number): Instance {
   };
 }
 
+/** About what the trace of the energy takes. */
+const DOUBLES_PER_PAIR = 64;
+
 /** Thomson's problem. The variables are all x, all y and all z of the charges, which start on a spiral. */
 function charges(n: number): Instance {
   const count = n / 3;
-  const [first, second]: number[][] = [[], []];
-  for (let i = 0; i < count; i++) {
-    for (let j = 0; j < i; j++) {
-      first.push(i);
-      second.push(j);
-    }
+  const pairs = (count * (count - 1)) / 2;
+  checkFits(DOUBLES_PER_PAIR * pairs, `CHARGES, with ${pairs} pairs,`);
+  const [first, second] = [new Int32Array(pairs), new Int32Array(pairs)];
+  for (let i = 0, k = 0; i < count; i++) {
+    for (let j = 0; j < i; j++, k++) [first[k], second[k]] = [i, j];
   }
   const heights = table(count, (i) => (2 * i - 1) / count - 1);
   const ring = (wave: (angle: number) => number): Float64Array =>

@@ -70,7 +70,7 @@ export class Recorder {
       const traced = this.#trace(new Tape(new Heap(), true), x);
       // An operation that reads a variable which the closure changes cannot be called again later.
       if (!traced.tape.checks.every((holds) => holds())) return (this.#compiled = undefined);
-      this.#compiled.set(x.length, (recording = compile(traced)));
+      this.#compiled.set(x.length, (recording = traced.tape.heap.during(() => compile(traced))));
     }
     recording?.replayAt(x);
     return recording;
@@ -84,11 +84,12 @@ export class Recorder {
   #trace(tape: Tape, x: ArrayLike<number>): Recording {
     const { closure } = this;
     const n = x.length;
-    const input = new Leaf(tape.heap.allocate(n), n, tape.declare(n));
-    tape.heap.write(x, 'x', input.at, n);
+    tape.heap.enter();
     const outer = Tape.active;
     Tape.active = tape;
     try {
+      const input = new Leaf(tape.heap.allocate(n), n, tape.declare(n));
+      tape.heap.write(x, 'x', input.at, n);
       const returned = closure(new Traced(tensorAt(input, tape)));
       if (isPromise(returned)) {
         throw refusalOf(
@@ -99,6 +100,7 @@ export class Recorder {
       return new Recording(tape, input, resultLeaf(this.read(returned), tape));
     } finally {
       Tape.active = outer;
+      tape.heap.leave();
     }
   }
 

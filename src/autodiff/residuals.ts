@@ -1,5 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
 import { readVector, type VectorInput } from '../support/vectors.js';
 import { Recorder, type AutodiffOptions } from './recorder.js';
 import { jacobianPattern } from './tape/sparsity.js';
@@ -56,6 +57,7 @@ export function autodiffResiduals(
   function jacobian(x: VectorInput): Matrix {
     const recording = recorder.forDerivative(x);
     const [m, n] = [recording.result.length, recording.input.length];
+    checkFits(m * (n + DOUBLES_PER_OBJECT), `The Jacobian, as a dense ${m}×${n} matrix,`);
     const matrix = new Matrix(m, n);
     const axis = new Float64Array(Math.min(m, n));
     for (let k = 0; k < axis.length; k++) {

@@ -2,6 +2,7 @@ import { Differencer } from '../derivatives/differencer.js';
 import { Box } from '../linalg/box.js';
 import type { Curve, Predictors } from '../linalg/curve.js';
 import { strideOf, Workspace } from '../linalg/workspace.js';
+import { checkFits } from '../support/limits.js';
 import { checkedLater, checkOptions, oneOf } from '../support/options.js';
 import { DONE, runSync } from '../support/task.js';
 import { readPositiveInto } from '../support/vectors.js';
@@ -82,6 +83,7 @@ export function bandOf(
   checkOptions(options, CHECKS, 'band');
   const { x, problem, spectrum, scatter } = estimate;
   const t = estimate.criticalValue(options.level);
+  checkFits(points.length * (x.length + 4), `A band of ${points.length} points`);
   const curve = problem.model.at(points);
   const y = new Float64Array(points.length);
   if (y.length === 0) return { y, lower: y.slice(), upper: y.slice() };

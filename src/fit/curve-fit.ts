@@ -2,6 +2,7 @@ import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options
 import type { Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
 import type { Constraint } from '../minimize/constraints/options.js';
+import { checkFits } from '../support/limits.js';
 import {
   aBoolean,
   aFunction,
@@ -158,6 +159,8 @@ export function curveFit(
   const formula = isFormula(userModel) ? userModel : undefined;
   const { data, omitted } = readObservations(x, y, options);
   const parameters = readParameters(p0, formula?.parameters, options.bounds);
+  const [m, n] = [data.y.length, parameters.start.length];
+  checkFits(m * n, `A fit of ${n} parameters to ${m} points`);
   const problem = { model: readModel(userModel, parameters.names, options), data, parameters };
   const curve = problem.model.at(data.x);
   const local = fitWithSearch<LocalFit>(problem, options, options.search ?? 'auto', {

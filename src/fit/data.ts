@@ -1,6 +1,7 @@
 // Reads the points that callers give.
 import { Matrix } from 'ml-matrix';
 import type { Predictors } from '../linalg/curve.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
 import {
   badEntry,
   checkLength,
@@ -13,7 +14,15 @@ import {
 } from '../support/vectors.js';
 import { Observations, type Sigma } from './observations.js';
 
+/** The copies of the data, the residuals and their scratch. */
+export const VECTORS_PER_FIT = 12;
+
+function checkRowsFit(rows: number, columns: number): void {
+  checkFits(rows * (columns + DOUBLES_PER_OBJECT), `A table of ${rows}×${columns} numbers`);
+}
+
 function listRows(matrix: MatrixLike): Float64Array[] {
+  checkRowsFit(matrix.rows, matrix.columns);
   return Array.from({ length: matrix.rows }, (_, i) =>
     Float64Array.from({ length: matrix.columns }, (_, j) => matrix.get(i, j)),
   );
@@ -65,6 +74,7 @@ function readPredictors(
   const first = kept?.[0] ?? 0;
   if (!isVector(rows[first])) return readNumbers(rows, 'x', kept, hint);
   const width = nonEmptyEntries(rows[first], `x[${first}]`).length;
+  checkRowsFit(rows.length, width);
   return (kept ?? Array.from(rows, (_, i) => i)).map((i) => {
     const entries = nonEmptyEntries(rows[i], `x[${i}]`);
     checkLength(entries.length, width, `x[${i}]`);
@@ -100,6 +110,8 @@ function readSigma(
 ): Sigma {
   const indices = kept ?? Array.from({ length: m }, (_, i) => i);
   if (typeof rows !== 'number' && isArrayLike(rows[0])) {
+    // Its factor and that one's inverse come on top.
+    checkRowsFit(3 * m, m);
     return new Matrix(
       indices.map((i) => {
         const row = nonEmptyEntries(rows[i], `sigma[${i}]`);
@@ -126,6 +138,7 @@ export function readObservations(
 ): { data: Observations; omitted: number[] } {
   const [observed, rows] = [nonEmptyEntries(y, 'y'), rowsOf(x, 'x')];
   const m = observed.length;
+  checkFits(VECTORS_PER_FIT * m, `A fit of ${m} points`);
   if (rows.length !== m) {
     throw new RangeError(`x has length ${rows.length} and y has length ${m}; they must be equal.`);
   }

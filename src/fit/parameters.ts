@@ -1,6 +1,7 @@
 import { readBounds, type Bounds } from '../linalg/box.js';
+import { checkFits } from '../support/limits.js';
 import { aFiniteNumber, aNumber, aSize, checkOptions, describe } from '../support/options.js';
-import { checkLength, isVector, readVector } from '../support/vectors.js';
+import { checkLength, entriesOf, isVector, readVector } from '../support/vectors.js';
 
 /** What is known of one parameter. `{}` says nothing, and leaves its start to the search. */
 export interface ParameterOptions {
@@ -53,12 +54,18 @@ function checkKnown(name: string, known: readonly string[]): void {
   throw new TypeError(`The formula has no parameter "${name}". ${hint}`);
 }
 
+/** A fit's result holds its covariance and correlation, and two more such matrices lead to them. */
+function checkCount(n: number): void {
+  checkFits(4 * n * n, `The covariance of ${n} parameters`);
+}
+
 function readList(
   given: unknown,
   known: readonly string[] | undefined,
 ): { names: readonly string[] | undefined; list: ParameterOptions[] } {
   if (typeof given === 'number' || isVector(given)) {
     if (!isVector(given)) aSize(given, 'The number of parameters');
+    checkCount(isVector(given) ? entriesOf(given, 'p0').length : given);
     const list = isVector(given)
       ? Array.from(readVector(given, 'p0'), (start) => ({ start }))
       : Array.from({ length: given }, () => ({}));
@@ -76,6 +83,7 @@ function readList(
   if (names.length === 0) {
     throw new RangeError('The model has no parameters; it needs at least one.');
   }
+  checkCount(names.length);
   return { names, list: names.map((name) => readOne(record.get(name), name)) };
 }
 

@@ -1,3 +1,4 @@
+import { DOUBLES_PER_PAGE, MAX_DOUBLES } from '../support/limits.js';
 import { KERNELS_BASE64 } from './kernels-binary.js';
 import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
@@ -15,19 +16,31 @@ export interface Arena {
   readonly memory?: object;
 }
 
-const DOUBLES_PER_PAGE = 8192;
+/** A refusal costs the engine several full collections. After one, this many requests are not made, and more each time. */
+const FIRST_PAUSE = 500;
+const BACKOFF = 8;
 
-/** A 32-bit WebAssembly memory ends at 4 GiB. The plain path keeps the same limit. */
-export const MAX_DOUBLES = 65535 * DOUBLES_PER_PAGE;
+const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 
 /** `null` once WebAssembly has proved missing or forbidden. */
 let compiled: WebAssembly.Module | null | undefined;
 
+/** The length that was last refused, and the requests for half of that or more that are yet to be skipped. */
+const refusal = { length: Infinity, skips: 0, pause: FIRST_PAUSE };
+
+/** `atob` is not part of the language. */
+function decode(text: string): Uint8Array<ArrayBuffer> {
+  const digits = Array.from(text.replace(/=/g, ''), (digit) => BASE64.indexOf(digit));
+  return new Uint8Array(Math.floor(0.75 * digits.length)).map((_, k) => {
+    const at = k + Math.floor(k / 3);
+    return ((digits[at] << 6) | digits[at + 1]) >> (4 - 2 * (k % 3));
+  });
+}
+
 function kernelModule(): WebAssembly.Module | null {
   if (compiled === undefined) {
     try {
-      const bytes = Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0));
-      compiled = new WebAssembly.Module(bytes);
+      compiled = new WebAssembly.Module(decode(KERNELS_BASE64));
     } catch {
       compiled = null;
     }
@@ -35,8 +48,7 @@ function kernelModule(): WebAssembly.Module | null {
   return compiled;
 }
 
-/** Whether long vectors run on WebAssembly SIMD here. */
-export function hasSimd(): boolean {
+export function mayHaveSimd(): boolean {
   return kernelModule() !== null;
 }
 
@@ -45,43 +57,38 @@ function arenaIn(memory: WebAssembly.Memory, kernels: Kernels): Arena {
   return { data: new Float64Array(buffer), buffer, views: [], kernels, memory };
 }
 
-function simdArena(module: WebAssembly.Module, length: number, limit: number): Arena | undefined {
+/** A zeroed arena in WebAssembly memory, which `widened` may take up to `limit`. Nothing if there is none to be had. */
+export function simdArena(length: number, limit: number = length): Arena | undefined {
+  const module = kernelModule();
+  const isLikeRefused = 2 * length >= refusal.length;
+  if (!module || (isLikeRefused && refusal.skips-- > 0)) return undefined;
   const [initial, maximum] = [length, limit].map((size) => Math.ceil(size / DOUBLES_PER_PAGE));
   try {
     const memory = new WebAssembly.Memory({ initial, maximum });
     const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+    if (isLikeRefused) Object.assign(refusal, { length: Infinity, pause: FIRST_PAUSE });
     return arenaIn(memory, exports as unknown as Kernels);
   } catch {
     // Engines cap the number of live memories and the address space that they reserve.
+    if (isLikeRefused) refusal.pause *= BACKOFF;
+    Object.assign(refusal, { length: Math.min(length, refusal.length), skips: refusal.pause });
     return undefined;
   }
 }
 
-/** Throws a RangeError unless `length` doubles fit in one arena. */
-export function checkFits(length: number, what: string): void {
-  if (length <= MAX_DOUBLES) return;
-  const gibibytes = (length / 2 ** 27).toPrecision(3);
-  throw new RangeError(`${what} needs ${gibibytes} GiB of working memory; the limit is 4 GiB.`);
-}
-
-/** A zeroed arena of at least `length` doubles, which `growArena` may take up to `limit`. */
-export function createArena(length: number, wantSimd: boolean, limit: number = length): Arena {
-  const module = wantSimd ? kernelModule() : null;
-  const arena = module && simdArena(module, length, limit);
-  if (arena) return arena;
+/** A zeroed arena in a plain array. */
+export function plainArena(length: number): Arena {
   const data = new Float64Array(length);
   return { data, buffer: data.buffer, views: [], kernels: new PlainSparseKernels(data) };
 }
 
-/** A longer arena that starts with the first `kept` doubles of another. It never loses SIMD. */
-export function growArena(arena: Arena, kept: number, length: number, wantSimd: boolean): Arena {
+/** A longer arena of the same kind, which starts with the first `kept` doubles of another. */
+export function widened(arena: Arena, length: number, kept: number): Arena {
   const memory = arena.memory as WebAssembly.Memory | undefined;
-  const grown = createArena(length, wantSimd || !!memory, MAX_DOUBLES);
+  const wider = memory ? simdArena(length, MAX_DOUBLES) : plainArena(length);
+  wider?.data.set(arena.data.subarray(0, kept));
+  if (wider) return wider;
   // Growing in place is the last resort: once any buffer is detached, V8 checks every access to all.
-  if (memory && !grown.memory) {
-    memory.grow(Math.ceil((length - arena.data.length) / DOUBLES_PER_PAGE));
-    return arenaIn(memory, arena.kernels);
-  }
-  grown.data.set(arena.data.subarray(0, kept));
-  return grown;
+  memory!.grow(Math.ceil((length - arena.data.length) / DOUBLES_PER_PAGE));
+  return arenaIn(memory!, arena.kernels);
 }

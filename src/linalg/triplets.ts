@@ -1,3 +1,4 @@
+import { checkFits } from '../support/limits.js';
 import { describe } from '../support/options.js';
 import { checkLength, copyNumbers, entriesOf, isArrayLike } from '../support/vectors.js';
 import { groupsOf, withoutRepeats } from './sparse/pattern.js';
@@ -40,10 +41,11 @@ function checkIndices(list: ArrayLike<number>, name: string, end: number): void 
 /** The rows that its shape gives, or else as many as its entries reach. */
 export function tripletRowCount(triplets: Triplets, name: string): number {
   checkIndices(triplets.rows, `${name}.rows`, Infinity);
-  return (
-    shapeOf(triplets, name)?.[0] ??
-    Array.from(triplets.rows).reduce((count, i) => Math.max(count, i + 1), 0)
-  );
+  let reached = 0;
+  for (let k = 0; k < triplets.rows.length; k++) reached = Math.max(reached, triplets.rows[k] + 1);
+  const count = shapeOf(triplets, name)?.[0] ?? reached;
+  checkFits(count, `${name}, with ${count} rows,`);
+  return count;
 }
 
 /** Checked triplets as compressed rows, with repeats added up. */

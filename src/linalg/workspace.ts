@@ -1,4 +1,5 @@
-import { checkFits, type Arena } from './arena.js';
+import { checkFits } from '../support/limits.js';
+import type { Arena } from './arena.js';
 import type { Kernels } from './sparse/kernels.js';
 import { acquireArena, releaseArena } from './pool.js';
 

@@ -1,5 +1,6 @@
 import { Interruption, isPromise, type Task } from '../support/task.js';
 import type { Ending } from './stopping/endings.js';
+import { print } from '../support/globals.js';
 import type { IterationInfo } from './options.js';
 import type { RunContext } from './context.js';
 
@@ -8,7 +9,7 @@ const VIOLATION = 'violation';
 const WIDTHS = [9, 17, 11, 10, 10, 9, 10];
 
 function printRow(cells: readonly string[], note = ''): void {
-  console.log(cells.map((cell, k) => cell.padStart(WIDTHS[k])).join(' ') + note);
+  print(cells.map((cell, k) => cell.padStart(WIDTHS[k])).join(' ') + note);
 }
 
 export type Shown = Pick<IterationInfo, 'f' | 'constraintViolation'>;
@@ -58,6 +59,6 @@ export class Reporter {
   }
 
   finish({ status, message }: Ending): void {
-    if (this.context.options.verbose) console.log(`${status}: ${message}`);
+    if (this.context.options.verbose) print(`${status}: ${message}`);
   }
 }

@@ -1,9 +1,9 @@
-import { MAX_DOUBLES } from '../linalg/arena.js';
+import { MAX_DOUBLES } from '../support/limits.js';
 import { strideOf, Workspace } from '../linalg/workspace.js';
 import { Host } from '../support/host.js';
 import { Random } from '../support/random.js';
 import { Interruption, type Task } from '../support/task.js';
-import { nonEmptyEntries, readInto, readPositiveInto } from '../support/vectors.js';
+import { isArrayLike, nonEmptyEntries, readInto, readPositiveInto } from '../support/vectors.js';
 import { Box } from '../linalg/box.js';
 import type { Ending } from './stopping/endings.js';
 import { runLoop } from './loop.js';
@@ -110,7 +110,9 @@ function resultOf(state: RunState, { status, reason, message }: Ending): CommonR
 /** Sets a run up, takes it through the outer loop, and gives its memory back however it ends. */
 export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>): Task<Result> {
   const { options } = job;
-  const entries = nonEmptyEntries(job.start, job.startName);
+  // The workspace tells better than a bare vector how many variables would fit.
+  const isLong = isArrayLike(job.start) && job.start.length > MAX_DOUBLES;
+  const entries = isLong ? job.start : nonEmptyEntries(job.start, job.startName);
   const space = createWorkspace(entries.length, options, job.vectors(entries.length));
   try {
     const start = readInto(entries, job.startName, space.vector());

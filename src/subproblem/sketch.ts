@@ -4,6 +4,7 @@ import type { Operator } from '../linalg/operator.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, Workspace } from '../linalg/workspace.js';
 import { Host } from '../support/host.js';
+import { checkFits } from '../support/limits.js';
 import { aFiniteNumber, aSize, checkOptions, type Checks } from '../support/options.js';
 import { Random } from '../support/random.js';
 import { runSync, type Task } from '../support/task.js';
@@ -105,6 +106,8 @@ export function sketchPreconditioner(A: SymmetricInput, options: SketchOptions =
   if (n < 1) throw new RangeError('A is empty; give at least one row.');
   const rank = Math.min(options.rank ?? 50, n);
   const what = `A sketch of rank ${rank} and size ${n}`;
+  // Its core is decomposed in plain arrays.
+  checkFits(8 * rank * rank, what);
   // The sketch keeps this workspace for life, so it is left to the collector.
   const space = new Workspace(
     n,

@@ -1,25 +1,13 @@
 import { beginRun } from './epoch.js';
+import { now } from './globals.js';
 import { describe } from './options.js';
 import { DONE, Interruption, isPromise, refusalOf, type Task } from './task.js';
+import { isSliceOver, nextTurn } from './turns.js';
 import { clear, copyNumbers, isVector } from './vectors.js';
-
-/** An asynchronous run lets the event loop turn after this much work: half a frame. */
-const SLICE_MS = 8;
 
 /** The part of an `AbortSignal` that this library reads. */
 export interface Signal {
   readonly aborted: boolean;
-}
-
-/** Resolves in a later turn of the event loop, without the delay that timers impose. */
-function nextTurn(): Promise<unknown> {
-  return new Promise((resolve) => {
-    const { setImmediate } = globalThis as { setImmediate?: (run: () => void) => void };
-    if (setImmediate) return setImmediate(() => resolve(undefined));
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(undefined);
-  });
 }
 
 /** A run's link to the outside: promises, the clock and the abort signal. */
@@ -28,7 +16,6 @@ export class Host {
   watching: boolean;
   #limitsApply = false;
   readonly #started: number;
-  #sliceStarted: number;
 
   /** @param promiseAdvice What to say of a promise. `undefined` makes the run asynchronous. */
   constructor(
@@ -38,7 +25,7 @@ export class Host {
   ) {
     beginRun();
     this.watching = this.isAsync;
-    this.#started = this.#sliceStarted = this.isAsync || maxTime < Infinity ? performance.now() : 0;
+    this.#started = this.isAsync || maxTime < Infinity ? now() : 0;
   }
 
   get isAsync(): boolean {
@@ -52,14 +39,11 @@ export class Host {
   }
 
   *checkpoint(): Task {
-    if (this.isAsync && performance.now() - this.#sliceStarted > SLICE_MS) {
-      yield nextTurn();
-      this.#sliceStarted = performance.now();
-    }
+    if (this.isAsync && isSliceOver(this.#started)) yield nextTurn();
     if (!this.#limitsApply) return;
     if (this.signal?.aborted) throw new Interruption('stopped', 'The signal was aborted.');
     if (this.maxTime === Infinity) return;
-    const elapsed = performance.now() - this.#started;
+    const elapsed = now() - this.#started;
     if (elapsed >= this.maxTime) {
       const reason = `The run took ${elapsed.toFixed(1)} ms, and maxTime is ${this.maxTime}.`;
       throw new Interruption('max-time', reason);

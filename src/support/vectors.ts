@@ -1,3 +1,4 @@
+import { checkFits } from './limits.js';
 import { describe } from './options.js';
 
 /** The part of an ml-matrix matrix that this library reads. */
@@ -28,7 +29,10 @@ export function isVector(value: unknown): value is VectorInput {
 
 /** A vector's entries by index, not yet checked. Only a matrix is copied. */
 export function entriesOf(value: unknown, name: string): ArrayLike<number> {
-  if (isArrayLike(value)) return value as ArrayLike<number>;
+  if (isArrayLike(value)) {
+    checkFits(value.length, name);
+    return value as ArrayLike<number>;
+  }
   if (!isMatrixLike(value)) {
     throw new TypeError(`${name} must be an array of numbers, but it is ${describe(value)}.`);
   }
@@ -36,6 +40,7 @@ export function entriesOf(value: unknown, name: string): ArrayLike<number> {
   if (rows !== 1 && columns !== 1) {
     throw new RangeError(`${name} must be one row or one column, but it is ${rows}×${columns}.`);
   }
+  checkFits(rows * columns, name);
   return Float64Array.from({ length: rows * columns }, (_, i) =>
     rows === 1 ? value.get(0, i) : value.get(i, 0),
   );

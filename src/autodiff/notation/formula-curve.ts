@@ -113,7 +113,7 @@ export class FormulaCurve implements Curve {
   }
 
   values(parameters: Float64Array, out: Float64Array): void {
-    this.#run(this.programs.value, parameters, [[0, out]]);
+    this.#heap.during(() => this.#run(this.programs.value, parameters, [[0, out]]));
   }
 
   readonly partials = (parameters: Float64Array, columns: readonly Float64Array[]): void => {
@@ -124,7 +124,7 @@ export class FormulaCurve implements Curve {
       column.fill(0);
       return [];
     });
-    this.#run(linearizer, parameters, targets);
+    this.#heap.during(() => this.#run(linearizer, parameters, targets));
   };
 
   /** @param targets Which of the program's outputs go where. */

@@ -1,6 +1,8 @@
-import { checkFits, createArena, growArena, MAX_DOUBLES, type Arena } from '../../linalg/arena.js';
+import { plainArena, widened, type Arena } from '../../linalg/arena.js';
 import { strideOf } from '../../linalg/workspace.js';
+import { checkFits, MAX_DOUBLES } from '../../support/limits.js';
 import { checkLength, copyNumbers, type VectorInput } from '../../support/vectors.js';
+import { LARGEST_SHARED, touch, vacantSlot, type Slot, type Tenant } from './slots.js';
 
 /** A heap moves into WebAssembly memory when it outgrows this many doubles. */
 const SIMD_FROM = 2 ** 13;
@@ -8,18 +10,49 @@ const SIMD_FROM = 2 ** 13;
 /**
  * The numbers of one differentiated function, reused from trace to trace. They are named by
  * offset, because the heap moves when it grows: read `data` anew after every allocation.
+ * It may also move between uses, so work on it goes between `enter` and `leave`.
  */
-export class Heap {
-  arena: Arena = createArena(64, false);
+export class Heap implements Tenant {
+  arena: Arena = plainArena(64);
   data: Float64Array = this.arena.data;
   #used = 0;
   /** Constants that never change stay at the bottom, below `#floor`, for as long as traces use them. */
   readonly #places = new Map<Float64Array, number>();
   readonly #wanted = new Set<Float64Array>();
   #floor = 0;
+  /** The slot that it has, or last had. Holding on to that keeps a memory alive to come back to. */
+  #slot: Slot | undefined;
+  /** Where its numbers wait while it has no slot. */
+  #refuge: Arena | undefined;
+  #depth = 0;
+  #touched = 0;
 
   /** @param mayUseSimd False for a heap that serves one operation, and is not worth a memory. */
   constructor(private readonly mayUseSimd: boolean = true) {}
+
+  get isBusy(): boolean {
+    return this.#depth > 0;
+  }
+
+  enter(): void {
+    const slot = this.#slot;
+    if (slot && slot.tenant !== this) this.#moveIn(this.data.length);
+    else if (slot) touch(slot);
+    this.#depth++;
+  }
+
+  leave(): void {
+    this.#depth--;
+  }
+
+  during<T>(work: () => T): T {
+    this.enter();
+    try {
+      return work();
+    } finally {
+      this.leave();
+    }
+  }
 
   reset(): void {
     this.#used = this.#floor;
@@ -62,20 +95,59 @@ export class Heap {
       checkFits(needed, 'This trace');
       // Untouched pages cost nothing, so the heap grows by a lot and moves seldom.
       const size = Math.min(4 * needed, MAX_DOUBLES);
-      this.#resize(size, this.mayUseSimd && size > SIMD_FROM);
+      this.#grow(size);
     }
+    if (needed > this.#touched) this.#touched = needed;
     return this.#used;
   }
 
-  /** Moves into WebAssembly memory for good, if that is to be had. */
+  /** Moves into WebAssembly memory, if that is to be had. */
   useSimd(): boolean {
-    if (!this.arena.memory) this.#resize(this.data.length, true);
-    return this.arena.memory !== undefined;
+    return this.arena.memory !== undefined || this.#moveIn(this.data.length);
   }
 
-  #resize(size: number, wantSimd: boolean): void {
-    this.arena = growArena(this.arena, this.#used, size, wantSimd);
-    this.data = this.arena.data;
+  #grow(size: number): void {
+    const isInSlot = this.#slot?.tenant === this;
+    const wantsSlot = isInSlot
+      ? size > LARGEST_SHARED && this.data.length <= LARGEST_SHARED
+      : this.mayUseSimd && size > SIMD_FROM;
+    if (wantsSlot && this.#moveIn(size)) return;
+    this.#adopt(widened(this.arena, size, this.#used));
+    if (isInSlot) this.#slot!.arena = this.arena;
+  }
+
+  #moveIn(length: number): boolean {
+    // Making room must not move this heap out.
+    this.#depth++;
+    const slot = vacantSlot(length);
+    this.#depth--;
+    if (!slot) return false;
+    this.#moveTo(slot.arena);
+    slot.tenant = this;
+    touch((this.#slot = slot));
+    return true;
+  }
+
+  moveOut(): void {
+    if (!this.#refuge || this.#refuge.data.length < this.#used) {
+      this.#refuge = plainArena(this.#used);
+    }
+    this.#moveTo(this.#refuge);
+  }
+
+  /** Leaves any slot as clean as it was found. */
+  #moveTo(arena: Arena): void {
+    arena.data.set(this.data.subarray(0, this.#used));
+    if (this.#slot?.tenant === this) {
+      this.data.fill(0, 0, this.#touched);
+      this.#slot.tenant = undefined;
+    }
+    this.#adopt(arena);
+  }
+
+  #adopt(arena: Arena): void {
+    this.arena = arena;
+    this.data = arena.data;
   }
 
   /** A cell that holds one number. */

@@ -23,8 +23,10 @@ export class Recording {
   /** Moves a compiled recording to another point. */
   replayAt(x: VectorInput): void {
     this.#hasGradient = false;
-    this.tape.heap.write(x, 'x', this.input.at, this.input.length);
-    this.tape.replay(this.input.at - FIRST_INPUT);
+    this.tape.heap.during(() => {
+      this.tape.heap.write(x, 'x', this.input.at, this.input.length);
+      this.tape.replay(this.input.at - FIRST_INPUT);
+    });
   }
 
   /** Compares contents, so that an x changed in place is noticed. */
@@ -76,12 +78,17 @@ export class Recording {
   /** A leaf's part of the plane that `sweep` fills. A NaN there may be a zero times Infinity, so it is swept again with care. */
   #derivative(leaf: Leaf, out: Float64Array | undefined, sweep: () => number): Float64Array {
     const { heap, sweeps, scalars } = this.tape;
-    const at = sweep() + leaf.variable;
-    if (sweeps !== scalars && heap.hasNaN(at, leaf.length) && sweeps.becomeCareful()) {
-      this.#hasGradient = false;
-      sweep();
+    heap.enter();
+    try {
+      const at = sweep() + leaf.variable;
+      if (sweeps !== scalars && heap.hasNaN(at, leaf.length) && sweeps.becomeCareful()) {
+        this.#hasGradient = false;
+        sweep();
+      }
+      return heap.read(at, leaf.length, out);
+    } finally {
+      heap.leave();
     }
-    return heap.read(at, leaf.length, out);
   }
 
   gradient(out?: Float64Array): Float64Array {

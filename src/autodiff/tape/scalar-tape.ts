@@ -1,3 +1,4 @@
+import { checkFits } from '../../support/limits.js';
 import { BINARY, chain, UNARY, type Rule } from '../rules.js';
 import type { PairVisitor, Visitor } from './block.js';
 import type { Heap } from './heap.js';
@@ -64,6 +65,8 @@ export class ScalarTape implements ScalarSweeps {
   ): void {
     const k = this.length++;
     if (3 * k === this.variables.length) {
+      // Each operation has a rule, three variables, three numbers and its partials.
+      checkFits(2 * k * (6 + WIDTH), 'A trace of so many scalar operations');
       const [variables, numbers] = [this.variables, this.#numbers];
       (this.variables = new Int32Array(2 * variables.length)).set(variables);
       (this.#numbers = new Float64Array(2 * numbers.length)).set(numbers);

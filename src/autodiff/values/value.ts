@@ -1,4 +1,5 @@
 import type { Sparse } from '../../linalg/sparse/pattern.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../../support/limits.js';
 import { FusedBlock } from '../blocks/fused.js';
 import { shapeOf, type Node } from '../fusion/node.js';
 import { UNARY } from '../rules.js';
@@ -173,6 +174,7 @@ export function scalarsOf(tensor: Tensor): readonly Scalar[] {
 
 /** `Array.from` with a length is several times slower. */
 export function listOf<T>(length: number, entry: (i: number) => T): T[] {
+  checkFits(DOUBLES_PER_OBJECT * length, 'A list of so many scalars');
   const list = new Array<T>(length);
   for (let i = 0; i < length; i++) list[i] = entry(i);
   return list;
@@ -189,6 +191,7 @@ export function constantTensor(
   columns: number,
   fill: (out: Float64Array) => void,
 ): Tensor {
+  checkFits(length, 'This constant');
   const tape = Tape.active;
   if (!tape) {
     const numbers = new Float64Array(length);

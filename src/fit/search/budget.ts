@@ -1,4 +1,5 @@
 import type { LeastSquaresResult, LossOptions } from '../../least-squares/options.js';
+import { now } from '../../support/globals.js';
 import { Interruption } from '../../support/task.js';
 
 /** Sampling may take this share of what is left of a budget. The rest is for the fit that follows. */
@@ -15,7 +16,7 @@ export class Budget {
   #lastMoment = Infinity;
 
   constructor(private readonly options: LossOptions) {
-    this.#started = options.maxTime === undefined ? 0 : performance.now();
+    this.#started = options.maxTime === undefined ? 0 : now();
   }
 
   get #evaluationsLeft(): number {
@@ -24,9 +25,7 @@ export class Budget {
 
   get #timeLeft(): number {
     const { maxTime } = this.options;
-    return maxTime === undefined
-      ? Infinity
-      : Math.max(0, maxTime - (performance.now() - this.#started));
+    return maxTime === undefined ? Infinity : Math.max(0, maxTime - (now() - this.#started));
   }
 
   get isSpent(): boolean {

@@ -1,3 +1,5 @@
+import { checkFits } from '../../support/limits.js';
+
 /** Where a matrix has entries. Row i has the columns from `pointers[i]` up to `pointers[i + 1]`. */
 export interface Pattern {
   readonly rows: number;
@@ -104,7 +106,9 @@ export class PatternBuilder {
 }
 
 export function doubled(list: Int32Array, atLeast: number = 0): Int32Array {
-  const longer = new Int32Array(Math.max(2 * list.length, atLeast));
+  const length = Math.max(2 * list.length, atLeast);
+  checkFits(length / 2, 'A sparsity pattern');
+  const longer = new Int32Array(length);
   longer.set(list);
   return longer;
 }

@@ -2,7 +2,7 @@ import type { JacobianOperator } from '../../derivatives/callbacks.js';
 import type { Context } from '../../derivatives/context.js';
 import { isOperator, readOperator } from '../../derivatives/jacobian-reader.js';
 import { OperatorEntries } from '../../derivatives/sparsity/operator-entries.js';
-import { checkFits } from '../../linalg/arena.js';
+import { checkFits } from '../../support/limits.js';
 import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../../linalg/matrix.js';
 import { multiply } from '../../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';
@@ -15,6 +15,9 @@ import { fullMatrix, withoutZeros } from './stack.js';
 /** An operator with more rows and columns than this is searched for a pattern, at up to the second figure in products. */
 const WRITTEN_UP_TO = 30;
 const ALLOWANCE = 1000;
+
+/** About how many vectors a run keeps with an entry for each constraint. */
+const VECTORS_PER_RUN = 32;
 
 /** One entry of the option `constraints`: its callbacks, and the rows that it has among all. */
 export class Entry {
@@ -80,6 +83,10 @@ export class Entry {
       this.length =
         typeof result === 'number' ? 1 : entriesOf(result, `The result of ${this.name}.fn`).length;
     }
+    checkFits(
+      VECTORS_PER_RUN * (this.first + this.length),
+      `${this.name}, with ${this.length} values,`,
+    );
     const values = new Float64Array(this.length);
     if (this.matrix) multiply(this.matrix, x, values);
     else this.#copy(result, values);

@@ -1,4 +1,5 @@
 import type { Point } from '../../linalg/point.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../../support/limits.js';
 import type { Task } from '../../support/task.js';
 import type { RunContext } from '../context.js';
 import type { Objective } from '../objective.js';
@@ -99,6 +100,10 @@ export class ConstrainedRun implements ActiveSet {
     const { pointers, indices, values, columns } = this.#lagrangian.at(this.state.current).jacobian;
     const active = [...penalty.multipliers.keys()].filter(
       (i) => penalty.multipliers[i] !== 0 || system.lower[i] === system.upper[i],
+    );
+    checkFits(
+      4 * active.length * (columns + DOUBLES_PER_OBJECT),
+      `The covariance under ${active.length} active constraints`,
     );
     return active.map((i) => {
       const normal = new Float64Array(columns);

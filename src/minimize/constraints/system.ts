@@ -65,8 +65,8 @@ export class ConstraintSystem {
     const parts: Float64Array[] = [];
     let m = 0;
     for (const entry of this.entries) {
-      parts.push(yield* entry.firstValues(x));
       entry.first = m;
+      parts.push(yield* entry.firstValues(x));
       m += entry.length;
     }
     const [values, lower, upper] = [0, 0, 0].map(() => new Float64Array(m));
