@@ -103,8 +103,8 @@ export class StencilSampler {
     const above = box ? box.upper[i] - x : Infinity;
     const below = box ? x - box.lower[i] : Infinity;
     let step = this.stepFor(wanted);
-    this.#isFar = !mayShrink && 16 * step > Math.abs(x);
     for (let tries = mayShrink ? 6 : 1; tries > 0 && x + step !== x; tries--, step /= 1024) {
+      this.#isFar = 16 * step > Math.abs(x) && (x !== 0 || !mayShrink);
       const sample =
         (2 * step <= Math.min(above, below) && (yield* this.#apply(CENTRAL, step))) ||
         (4 * step <= above && (yield* this.#apply(ONE_SIDED, step))) ||

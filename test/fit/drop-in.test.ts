@@ -142,3 +142,97 @@ test('an errorTolerance that is given stops the fit', () => {
   expect(early.iterations).toBeLessThan(full.iterations);
   expect([early.status, none.iterations]).toEqual(['converged', 0]);
 });
+
+const decay =
+  ([a, b]) =>
+  (t) =>
+    a * Math.exp(-b * t);
+const TABLE = range(200, (i) => Math.exp(-(((i - 100) / 18) ** 2)));
+const lookUp =
+  ([a, shift]) =>
+  (t) =>
+    a * (TABLE[Math.floor(t - shift)] ?? 0);
+const rounded = (curve, digits) => (p) => (t) => Number(curve(p)(t).toFixed(digits));
+const TIMES = range(30, (i) => i / 6);
+
+test.each([
+  [
+    'rounded to 3 decimals',
+    rounded(decay, 3),
+    TIMES,
+    [3, 0.7],
+    { initialValues: [1, 1], gradientDifference: 0.1 },
+  ],
+  ['rounded to 1 decimal', rounded(decay, 1), TIMES, [30, 0.7], { initialValues: [20, 1] }],
+  [
+    'of rounded parameters',
+    (p) => decay(p.map((value) => Number(value.toFixed(1)))),
+    TIMES,
+    [3, 0.7],
+    { initialValues: [2, 1] },
+  ],
+  [
+    'in single precision',
+    (p) => decay(p.map(Math.fround)),
+    TIMES,
+    [3, 0.7],
+    { initialValues: [1, 1] },
+  ],
+  [
+    'that gives strings',
+    (p) => (t) => decay(p)(t).toFixed(4),
+    TIMES,
+    [3, 0.7],
+    { initialValues: [1, 1] },
+  ],
+  [
+    'that shifts a table',
+    lookUp,
+    range(200),
+    [4, 20],
+    { initialValues: [3, 11], gradientDifference: [0.1, 2] },
+  ],
+  [
+    'that only a very long step moves',
+    (p) => line(p.map((value) => 1e6 * Math.round(value / 1e6))),
+    TIMES,
+    [3e6, 7e6],
+    { initialValues: [0, 0], gradientDifference: 1e6, damping: 1e-6 },
+  ],
+])('a model %s is fitted as well as by the original', (_, curve, x, truth, options) => {
+  const data = sampled((t) => Number(curve(truth)(t)), x);
+  const [mine, reference] = [ours, theirs].map((fit) =>
+    fit(data, curve, { maxIterations: 100, ...options }),
+  );
+  expect(mine.iterations).toBeLessThanOrEqual(100);
+  const size = data.y.reduce((sum, value) => sum + value * value, 0);
+  expect(mine.parameterError).toBeLessThanOrEqual(reference.parameterError + 1e-8 * size);
+  expect(mine.parameterError).toBeLessThan(1e-5 * size);
+});
+
+test('the long steps keep within the bounds, and a model may refuse them', () => {
+  const seen = [];
+  const choosy = (p) => {
+    seen.push(p[0]);
+    if (p[1] < 0.6) throw new RangeError('too slow');
+    return rounded(decay, 2)(p);
+  };
+  const { parameterValues } = ours(sampled(decay([3, 0.7]), TIMES), choosy, {
+    initialValues: [2.9, 0.72],
+    minValues: [0, 0],
+    maxValues: [2.95, 9],
+  });
+  expect(parameterValues).toEqual([expect.closeTo(2.95, 2), expect.closeTo(0.69, 1)]);
+  expect(Math.max(...seen)).toBeLessThanOrEqual(2.95);
+});
+
+test.each([
+  [DATA, { minValues: ['0', '0'], maxValues: ['1.5', '1'] }],
+  [DATA, { minValues: [null, '2.5'], maxValues: [1.5, '2.5'] }],
+  [{ x: DATA.x.map(String), y: DATA.y.map(String) }, {}],
+  [DATA, { weights: ['1', '1', '1', '1'], maxIterations: '50', errorTolerance: '1e-12' }],
+])('coerces what it coerces: %j, %j', (data, options) => {
+  const [mine, reference] = [ours, theirs].map((fit) => fit(data, line, { ...START, ...options }));
+  expect(distance(mine.parameterValues, reference.parameterValues)).toBeLessThan(0.1);
+  expect(mine.parameterError).toBeLessThanOrEqual(reference.parameterError + 1e-12);
+});
