@@ -67,8 +67,9 @@ function writtenOut({ n, x0, bounds, constraints: [{ lower, upper }] }, sources)
 
 function times(entries) {
   const forms = entries.map(({ problem, sources }) => [writtenOut(problem, sources), problem]);
-  for (let round = 0; round < 100; round++)
+  for (let round = 0; round < 100; round++) {
     for (const form of forms.flat()) minimize(form, form.x0);
+  }
   const rows = entries.map(({ problem, SLSQP }, k) => {
     const [written, traced] = forms[k].map((form) =>
       secondsPerCall(() => minimize(form, form.x0), 0.2),

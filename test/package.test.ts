@@ -1,14 +1,10 @@
 // These tests use the built package in dist/, as a user would.
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import { bundle } from '../scripts/bundle';
-import { expectSameAnswers } from './helpers/large-outcome';
+import { node, runModule } from './helpers/processes';
 
-const node = (...inputs) =>
-  execFileSync(process.execPath, inputs, { encoding: 'utf8', stdio: 'pipe' });
-const runModule = (source, ...flags) => node(...flags, '--input-type=module', '--eval', source);
 const { exports: entries } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 test('the entry points export the public names and no others', () => {
@@ -54,28 +50,6 @@ test('importing minimize pulls in neither autodiff, the problems nor least squar
   const files = Object.keys(bytesByFile).filter((file) => bytesByFile[file] > 0);
   expect(files).toContain('dist/src/minimize/loop.js');
   expect(files.filter((file) => /autodiff|problems\/|least-squares/.test(file))).toEqual([]);
-});
-
-test('without WebAssembly, the plain loops give the same answers', () => {
-  const source = `import { solveLarge } from './test/helpers/large-solve.js'; console.log(JSON.stringify(await solveLarge()));`;
-  const strict = '--disallow-code-generation-from-strings';
-  expectSameAnswers(
-    JSON.parse(runModule(source, strict)),
-    JSON.parse(runModule(`delete globalThis.WebAssembly; ${source}`, strict)),
-  );
-});
-
-test('an operation that is no longer used does not keep its data alive', () => {
-  const source = `
-    import { autodiff, defineOperation, sum } from 'trust-region/autodiff';
-    for (let k = 0; k < 200; k++) {
-      const data = new Float64Array(125_000).fill(k);
-      const scaled = defineOperation({ value: (x) => data[0] * x, derivative: () => data[0] });
-      autodiff((x) => sum(scaled(x).square()), { compile: k % 2 === 0 }).grad(new Float64Array(3000));
-    }
-    for (let k = 0; k < 3; k++) await new Promise((resolve) => setTimeout(resolve, 10, gc()));
-    console.log(process.memoryUsage().arrayBuffers);`;
-  expect(Number(runModule(source, '--expose-gc'))).toBeLessThan(20e6);
 });
 
 test.each([

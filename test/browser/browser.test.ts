@@ -1,31 +1,10 @@
-import { existsSync } from 'node:fs';
-import { createServer as createHttpServer } from 'node:http';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { bundle } from '../../scripts/bundle';
+import { launchChromium, outcomeIn } from '../../scripts/chromium';
 import { expectSameAnswers } from '../helpers/large-outcome';
 
-function findChromium() {
-  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-  );
-  const path = process.env.CHROMIUM ?? candidates.find(existsSync);
-  if (!path) {
-    throw new Error('No Chromium is on the PATH. Install it, or set CHROMIUM to its path.');
-  }
-  return path;
-}
-
 let browser;
-beforeAll(
-  async () =>
-    void (browser = await chromium.launch({
-      executablePath: findChromium(),
-      args: ['--disable-quic'],
-    })),
-);
+beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser?.close());
 
 const pixelsOf = (page, id) => page.locator(id).evaluate((canvas) => canvas.toDataURL());
@@ -108,23 +87,19 @@ test("the playground fits the visitor's table, and shows it only as text", async
 });
 
 test('large problems give the same answers with SIMD and under a policy that forbids WebAssembly', async () => {
-  const { code } = await bundle(
-    `import { solveLarge } from './test/helpers/large-solve.js'; globalThis.outcome = solveLarge();`,
+  const source = `import { solveLarge } from './test/helpers/large-solve.js'; globalThis.outcome = solveLarge();`;
+  expectSameAnswers(
+    await outcomeIn(browser, source),
+    await outcomeIn(browser, source, "script-src 'self'"),
   );
-  const server = createHttpServer(({ url }, response) => {
-    const policy = `script-src 'self'${url === '/simd' ? " 'wasm-unsafe-eval'" : ''}`;
-    response.writeHead(200, {
-      'Content-Type': url === '/main.js' ? 'text/javascript' : 'text/html',
-      'Content-Security-Policy': policy,
-    });
-    response.end(url === '/main.js' ? code : '<script type="module" src="/main.js"></script>');
-  });
-  onTestFinished(() => void server.close());
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  async function outcomeAt(path) {
-    const page = await browser.newPage();
-    await page.goto(`http://127.0.0.1:${server.address().port}${path}`);
-    return page.evaluate(() => globalThis.outcome);
-  }
-  expectSameAnswers(await outcomeAt('/simd'), await outcomeAt('/strict'));
+});
+
+test('a thousand concurrent runs finish, and hundreds of live functions leave the page memories of its own', async () => {
+  const source = `
+    import { concurrentRuns, liveFunctions } from './test/helpers/crowds.js';
+    globalThis.kept = liveFunctions(200);
+    const running = concurrentRuns(1000);
+    const own = Array.from({ length: 60 }, () => new WebAssembly.Memory({ initial: 1 }));
+    globalThis.outcome = running.then(({ converged }) => [converged, globalThis.kept.changed, own.length]);`;
+  expect(await outcomeIn(browser, source)).toEqual([1000, 0, 60]);
 });
