@@ -14,7 +14,7 @@ const cubics = (x, b) =>
   (b[0] + x * (b[1] + x * (b[2] + x * b[3]))) / (1 + x * (b[4] + x * (b[5] + x * b[6])));
 const wave = (x, period, c, s) => c * cos((2 * PI * x) / period) + s * sin((2 * PI * x) / period);
 
-export const NIST_MODELS = {
+const NIST_MODELS = {
   Bennett5: (x, b) => b[0] * (b[1] + x) ** (-1 / b[2]),
   BoxBOD: saturation,
   Chwirut1: chwirut,

@@ -5,9 +5,9 @@ import type { Sparse } from '../../linalg/sparse/pattern.js';
 import { DONE, type Task } from '../../support/task.js';
 import { clear } from '../../support/vectors.js';
 import type { RunContext } from '../context.js';
-import { HessianEvidence } from '../hessian-evidence.js';
 import type { Need, Objective } from '../objective.js';
 import { LagrangianHessian } from './curvature.js';
+import { LagrangianEvidence } from './evidence.js';
 import type { Constraint } from './options.js';
 import { Penalty } from './penalty.js';
 import { Sizes } from './sizes.js';
@@ -24,35 +24,18 @@ export interface Evaluation {
   jacobian: Sparse;
 }
 
-/** A fit's model leaves out the residuals' curvature, which a search for a saddle may need. */
-class LagrangianEvidence extends HessianEvidence {
-  constructor(
-    context: RunContext,
-    private readonly lagrangian: AugmentedLagrangian,
-  ) {
-    super(context, lagrangian);
-  }
-
-  override *withWholeHessian<T>(search: (accuracy: number) => Task<T>): Task<T> {
-    const { objective, hessian, sizes } = this.lagrangian;
-    const whole =
-      objective.sensitivities && hessian.share > 0
-        ? yield* objective.evidence.withWholeHessian((accuracy) =>
-            hessian.byCalls(() => search(Math.max(accuracy / sizes.strength, this.accuracy))),
-          )
-        : undefined;
-    return whole ?? (yield* search(this.accuracy));
-  }
-}
-
 /** f plus the constraints' penalty, as the outer loop sees it. */
 export class AugmentedLagrangian implements Objective {
   /** Three points, and the vectors of its parts. */
   static readonly VECTORS =
-    3 + LagrangianHessian.VECTORS + PenalizedForm.VECTORS + HessianEvidence.VECTORS + Sizes.VECTORS;
+    3 +
+    LagrangianHessian.VECTORS +
+    PenalizedForm.VECTORS +
+    LagrangianEvidence.VECTORS +
+    Sizes.VECTORS;
   readonly system: ConstraintSystem;
   readonly hessian: LagrangianHessian;
-  readonly evidence: HessianEvidence;
+  readonly evidence: LagrangianEvidence;
   readonly sparse: PenalizedForm | undefined;
   readonly derivativeName: string | undefined;
   readonly sensitivities = undefined;
