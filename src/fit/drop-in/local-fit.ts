@@ -109,8 +109,9 @@ export class DropInFit {
     let best = first;
     const mayGoOn = (): boolean =>
       maxIterations > 0 && !budget.isSpent && best.status !== 'stopped';
-    if (this.jacobianFunction || !mayGoOn() || !(best.cost > 0) || this.#isSmoothAt(curve, best))
+    if (this.jacobianFunction || !mayGoOn() || !(best.cost > 0) || this.#isSmoothAt(curve, best)) {
       return best;
+    }
     const write = (p: Float64Array, columns: readonly Float64Array[]): void =>
       secantColumns((moved) => this.#residuals(curve, moved), this.call, p, columns);
     const most = Math.min(maxIterations, MOST_ITERATIONS);
