@@ -80,9 +80,10 @@ function times(entries) {
       'ours, ms': 1e3 * written,
       'speed-up': SLSQP.seconds / written,
       'with autodiff': SLSQP.seconds / traced,
+      'over NumPy callbacks': SLSQP.numpySeconds / written,
     };
   });
-  const means = ['speed-up', 'with autodiff'].map((key) => [
+  const means = ['speed-up', 'with autodiff', 'over NumPy callbacks'].map((key) => [
     key,
     geometricMean(rows.map((row) => row[key])),
   ]);

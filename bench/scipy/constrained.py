@@ -16,13 +16,13 @@ def limits(values, otherwise):
     return np.array([otherwise if value is None else value for value in values], float)
 
 
-def compiled(symbols, expressions):
-    """Plain floats and the math module, which on so few numbers are faster than NumPy."""
-    function = sympy.lambdify(symbols, expressions, "math", cse=True)
+def compiled(symbols, expressions, module):
+    """With the math module it works on plain floats, which for so few numbers is faster than NumPy."""
+    function = sympy.lambdify(symbols, expressions, module, cse=True)
 
     def call(x):
         try:
-            return np.array(function(*x.tolist()), float)
+            return np.array(function(*(x.tolist() if module == "math" else x)), float)
         except (ValueError, OverflowError, ZeroDivisionError, TypeError):
             return np.full(np.shape(expressions), np.nan)
 
@@ -52,12 +52,12 @@ def sources(x, objective, bodies):
     }
 
 
-def solve_stated(problem):
+def solve_stated(problem, module="math"):
     x = sympy.symbols(f"x1:{len(problem['x0']) + 1}")
     read = lambda text: sympy.sympify(text, NAMES)
-    pair = lambda list: (compiled(x, list), compiled(x, [[e.diff(v) for v in x] for e in list]))
+    pair = lambda list: (compiled(x, list, module), compiled(x, [[e.diff(v) for v in x] for e in list], module))
     objective, bodies = read(problem["minimize"]), [read(body) for body in problem["bodies"]]
-    f, grad = compiled(x, objective), compiled(x, [objective.diff(v) for v in x])
+    f, grad = compiled(x, objective, module), compiled(x, [objective.diff(v) for v in x], module)
     lower, upper = limits(problem["lower"], -np.inf), limits(problem["upper"], np.inf)
     bounds = Bounds(limits(problem["low"], -np.inf), limits(problem["high"], np.inf))
     sides = {"eq": [], "ineq": []}
@@ -78,6 +78,8 @@ def solve_stated(problem):
             answers[method] = {"x": np.nan_to_num(result.x).tolist(), "gradients": int(result.njev), "seconds": seconds}
         except (ValueError, np.linalg.LinAlgError):
             answers[method] = {"x": problem["x0"]}
+    if problem["isTimed"] and module == "math":
+        answers["SLSQP"]["numpySeconds"] = solve_stated(problem, "numpy")["SLSQP"]["seconds"]
     return answers
 
 
