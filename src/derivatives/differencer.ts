@@ -7,7 +7,7 @@ import { STENCIL_STEP, StepSearch } from './step-search.js';
 const EPS = Number.EPSILON;
 
 /** A forward step relative to its variable's length: about ε^(1/2). */
-const FORWARD_STEP = 2 ** -26;
+export const FORWARD_STEP = 2 ** -26;
 
 export const NO_LIMITS = { box: undefined, differenceStep: undefined };
 

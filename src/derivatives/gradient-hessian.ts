@@ -5,7 +5,7 @@ import type { Task } from '../support/task.js';
 import type { Context } from './context.js';
 import { StoredCurvature } from './curvature.js';
 import type { GradientProbe } from './differenced-products.js';
-import { Differencer } from './differencer.js';
+import { Differencer, FORWARD_STEP } from './differencer.js';
 
 /**
  * A small Hessian from one gradient per variable. Unlike differenced products it is linear and
@@ -92,7 +92,7 @@ export class GradientHessian extends StoredCurvature {
     const { box, differenceStep } = this.context;
     const [origin, column] = [x[j], this.#column];
     // No variable needs a step that outweighs all of x.
-    const longest = 2 ** -26 * magnitude * this.#weights[j] || Infinity;
+    const longest = FORWARD_STEP * magnitude * this.#weights[j] || Infinity;
     const size = Math.max(Math.min(this.probe.stepFor(x, j), longest), differenceStep?.[j] ?? 0);
     x[j] = origin + size > (box ? box.upper[j] : Infinity) ? origin - size : origin + size;
     const step = x[j] - origin;

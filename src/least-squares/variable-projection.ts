@@ -2,7 +2,7 @@ import type { Box } from '../linalg/box.js';
 import type { Point } from '../linalg/point.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
-import { Interruption, type Task } from '../support/task.js';
+import { orRefused, type Task } from '../support/task.js';
 import type { GaussNewton } from './gauss-newton.js';
 
 /** The test costs a few evaluations per parameter, and each trial point one per linear parameter. */
@@ -49,13 +49,8 @@ export class VariableProjection {
   /** False if the residuals are not finite there. The run itself would not have gone there, so they may also refuse. */
   *#evaluate(x: Float64Array, out: Float64Array): Task<boolean> {
     if (!x.every(Number.isFinite)) return false;
-    try {
-      yield* this.objective.residuals.evaluateInto(x, out);
-    } catch (error) {
-      if (error instanceof Interruption) throw error;
-      return false;
-    }
-    return out.every(Number.isFinite);
+    const work = (): Task => this.objective.residuals.evaluateInto(x, out);
+    return (yield* orRefused(work, false)) !== false && out.every(Number.isFinite);
   }
 
   /** A value within the bounds, a step from `from` or as near to that as there is room for. */

@@ -11,6 +11,7 @@ import type { RunContext } from './context.js';
 import { UserHessian, UserProducts, type Curvature } from '../derivatives/curvature.js';
 import { DifferencedGradient } from '../derivatives/differenced-gradient.js';
 import { DifferencedHessian } from '../derivatives/differenced-hessian.js';
+import { FORWARD_STEP } from '../derivatives/differencer.js';
 import { DifferencedProducts, type GradientProbe } from '../derivatives/differenced-products.js';
 import { PROBE_ABOVE } from '../derivatives/sparsity/recovery.js';
 import { SparseHessian } from '../derivatives/sparsity/sparse-hessian.js';
@@ -39,7 +40,10 @@ export function stepOfUserGradient({ start, scale, space }: RunContext): Gradien
       : Math.sqrt(Math.min(Math.abs(start[i]) || 1, overall) * overall);
     const size = Math.max(Math.abs(x[i]), floor);
     // Likewise, a large x may be a scale or an offset.
-    return Math.max(2 ** -26 * (size > 1 ? size / Math.sqrt(Math.sqrt(size)) : size), 1e-12 * size);
+    return Math.max(
+      FORWARD_STEP * (size > 1 ? size / Math.sqrt(Math.sqrt(size)) : size),
+      1e-12 * size,
+    );
   };
 }
 
@@ -188,7 +192,7 @@ export class FunctionObjective implements Objective {
   }
 
   rounding({ f, x }: Point): number {
-    // f is usually a sum of about n terms, whose roundings add up like a random state.
+    // f is usually a sum of about n terms, whose roundings add up like a random walk.
     return (1 + Math.sqrt(x.length) / 2) * Number.EPSILON * Math.abs(f);
   }
 

@@ -1,9 +1,10 @@
 import { union, type Pattern } from '../../linalg/sparse/pattern.js';
-import { Interruption, type Task } from '../../support/task.js';
+import { orRefused, type Task } from '../../support/task.js';
 import type { Context } from '../context.js';
+import { FORWARD_STEP } from '../differencer.js';
 import { ColouredMatrix } from './colouring.js';
 import { probePattern } from './probing.js';
-import { CENTRAL_STEP, FORWARD_STEP, SparseStepper } from './sparse-stepper.js';
+import { CENTRAL_STEP, SparseStepper } from './sparse-stepper.js';
 
 const EPS = Number.EPSILON;
 
@@ -117,12 +118,7 @@ export class SparseDifferences {
 
   /** Probes go further than differences, and a callback may refuse such a point by throwing. */
   *#probeAt(x: Float64Array, out: Float64Array): Task {
-    try {
-      yield* this.evaluate(x, out);
-    } catch (error) {
-      if (error instanceof Interruption) throw error;
-      out.fill(NaN);
-    }
+    if ((yield* orRefused(() => this.evaluate(x, out), false)) === false) out.fill(NaN);
   }
 
   *#findPatternNear(x: Float64Array, residuals: Float64Array): Task<boolean> {

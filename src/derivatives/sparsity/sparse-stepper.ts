@@ -3,8 +3,7 @@ import type { Context } from '../context.js';
 
 const EPS = Number.EPSILON;
 
-/** Steps relative to a variable's length: about ε^(1/2) and ε^(1/3). */
-export const FORWARD_STEP = 2 ** -26;
+/** A central step relative to its variable's length: about ε^(1/3). */
 export const CENTRAL_STEP = 2 ** -18;
 
 /** A length that changes by this factor was far off. */
