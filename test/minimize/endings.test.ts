@@ -149,6 +149,15 @@ describe.each(Object.entries(FORMS))('%s', (_, form) => {
     expect(result.converged && restarted.f < (1 - 1e-8) * result.f, result.message).toBe(false);
   });
 
+  test('a valley through infinity is no minimizer, wherever in it the run ends', () => {
+    const valley = ([a, b, c]) =>
+      squares(math`${a} + ${b} * ${c}^${[1, 2, 3]} - ${[0.032, 0.056, 0.099]}`);
+    for (const shift of [33, 46, 53, 86, 93]) {
+      const result = solve(valley, [1.2 + shift * 1e-3, -1.2, 0.98]);
+      expect(result.converged && result.f > 1e-20, result.message).toBe(false);
+    }
+  });
+
   test('xTolerance and fTolerance end a run sooner, and are met', () => {
     const problem = form(transformed(getProblem('POWELLSG', { n: 4 }), { constant: 1, shift: 1 }));
     const calls = ({ evaluations }) => evaluations.f + evaluations.grad;

@@ -1,8 +1,6 @@
 import type { Point } from '../../linalg/point.js';
 import type { Workspace } from '../../linalg/workspace.js';
-
-/** f has levelled off while it stays within this share of its value. */
-const LEVEL = 1e-4;
+import { LEVEL, Levelling } from './levelling.js';
 
 /** An f that tends to zero is never level beside itself. It is in its tail once it gains this share of its fall. */
 const TAIL = 1e-30;
@@ -31,11 +29,7 @@ const LONG_RUN = 200;
 
 /** Follows x outwards. History can deny that a point is a minimizer, though it never shows that it is one. */
 export class Drift {
-  /** x and f when f levelled off, and the gains and long steps since. */
-  #anchor: Float64Array | undefined;
-  #anchorValue = NaN;
-  #gainSinceAnchor = 0;
-  #longSteps = 0;
+  readonly #levelling = new Levelling();
   /** Long steps in a row that gained nothing material. */
   #spentSteps = 0;
   #isInTail = false;
@@ -55,22 +49,15 @@ export class Drift {
   }
 
   /** Call after each move, with its relative size. */
-  record({ x, f }: Point, size: number, gain: number, isSpent: boolean): void {
+  record(point: Point, size: number, gain: number, isSpent: boolean): void {
+    const { x, f } = point;
     const largest = this.space.maxAbs(x);
     const isLong = size >= LONG_STEP;
     this.#gains += gain;
-    this.#gainSinceAnchor += gain;
     this.#isInTail = gain <= TAIL * this.fall(f) && largest > (1 + LONG_STEP) * this.#largest;
     this.#largest = largest;
     this.#spentSteps = isLong && (isSpent || this.#isInTail) ? this.#spentSteps + 1 : 0;
-    const lately = Math.max(this.#gainSinceAnchor, this.#longSteps > 0 ? this.#anchorValue - f : 0);
-    if (lately > LEVEL * Math.min(Math.abs(f), this.fall(f))) {
-      this.#gainSinceAnchor = this.#longSteps = 0;
-    } else if (isLong && this.#longSteps++ === 0) {
-      this.#anchorValue = f;
-      if (this.#anchor) this.#anchor.set(x);
-      else this.#anchor = x.slice();
-    }
+    this.#levelling.record(point, gain, isLong, Math.min(Math.abs(f), this.fall(f)));
   }
 
   /** The variables that are about to overflow, or that have gone on growing since f levelled off, if any has doubled or need not. */
@@ -81,8 +68,9 @@ export class Drift {
     if (this.#largest > NEAR_OVERFLOW) {
       return beyond((i) => Math.max(NEAR_OVERFLOW, FAR_OUT * Math.abs(start[i])));
     }
-    if (this.#longSteps <= STEPS_TO_TELL || this.#anchorValue - f > LEVEL * Math.abs(f)) return [];
-    const before = (i: number): number => Math.max(Math.abs(this.#anchor![i]), Math.abs(start[i]));
+    const { anchor, anchorValue, longSteps } = this.#levelling.since;
+    if (longSteps <= STEPS_TO_TELL || anchorValue - f > LEVEL * Math.abs(f)) return [];
+    const before = (i: number): number => Math.max(Math.abs(anchor![i]), Math.abs(start[i]));
     return !mustDouble || x.some((entry, i) => Math.abs(entry) > 2 * before(i))
       ? beyond((i) => 1.1 * before(i))
       : [];
