@@ -1,5 +1,6 @@
 import { leastSquares } from 'trust-region';
 import { describe, expect, test } from 'vitest';
+import { everydayCurve } from '../../bench/support/curves';
 import { reachesBest, realFits } from '../../bench/support/real-fits';
 import { range } from '../helpers/algebra';
 import { localFit as curveFit } from '../helpers/fits';
@@ -208,3 +209,18 @@ describe.skipIf(!process.env.REFERENCE_DATA)('the fits to measured data, from th
     },
   );
 });
+
+test.each([1319, 3022, 8524])(
+  'huge peaks that cancel are no fit, though their Newton step is rather short (seed %i)',
+  (seed) => {
+    const { model, x, y, truth, height } = everydayCurve('two peaks', seed);
+    const fit = curveFit(
+      model,
+      x,
+      y,
+      truth.map(() => 1),
+    );
+    const isHuge = Math.max(...fit.x.map(abs)) > 1e4 * Math.max(height, 1);
+    expect(fit.converged && isHuge, fit.message).toBe(false);
+  },
+);

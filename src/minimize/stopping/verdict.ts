@@ -161,7 +161,7 @@ class Objections {
   /** A curved valley with a level floor may be a set of minimizers, but not one that took x this far. */
   #levelValley(): Ending | undefined {
     const { newton } = this.evidence;
-    const isPinnedDown = newton !== undefined && newton.size <= 100 * LOOSE;
+    const isPinnedDown = newton !== undefined && newton.size <= LOOSE;
     // A short Newton step vouches for the point, unless x has strayed beyond all reason.
     const limit = isPinnedDown ? FAR ** 4 : FAR;
     const hasStrayed = (i: number): boolean =>
