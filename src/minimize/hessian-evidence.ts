@@ -138,7 +138,7 @@ export class HessianEvidence implements CurvatureEvidence {
       yield* curvature.multiply(axis, image);
       columns.push(moving.map((i) => image[i] / sensitivities[i]));
     }
-    if (moving.length === 0 || !columns.flat().every(Number.isFinite)) return [];
+    if (moving.length === 0 || !columns.every((column) => column.every(Number.isFinite))) return [];
     const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(columns, {
       assumeSymmetric: true,
     });

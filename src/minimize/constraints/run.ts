@@ -81,8 +81,10 @@ export class ConstrainedRun implements ActiveSet {
     lagrangian.hessian.share = 1;
     spare.x.set(current.x);
     if (known.jacobian) lagrangian.gradientFor(known, multipliers, spare.gradient);
+    const { f, constraintViolation } = this.#shown(current);
     return {
-      ...this.#shown(current),
+      f,
+      constraintViolation,
       gradient: known.own.gradient.slice(),
       gradientNorm: known.jacobian ? state.normOfGradient(spare) : NaN,
       lagrangeMultipliers: lagrangian.system.entries.map((entry) =>

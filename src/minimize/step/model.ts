@@ -217,15 +217,26 @@ export class Model implements Operator {
     return this.scale || this.face ? this.#multiplyScaled(v, out) : this.objective.multiply(v, out);
   }
 
-  *#multiplyScaled(v: Float64Array, out: Float64Array): Task {
+  #multiplyScaled(v: Float64Array, out: Float64Array): Task {
     const { scale, face } = this;
     const { space } = this.context;
     const input = (this.#input ??= space.vector());
     space.multiply((scale ?? face)!, v, input);
     if (scale && face) space.multiply(face, input, input);
-    yield* this.objective.multiply(input, out);
-    if (scale) space.multiply(scale, out, out);
+    const pending = this.objective.multiply(input, out);
+    return pending === DONE ? this.#scaleImage(out) : this.#scaleAfter(pending, out);
+  }
+
+  *#scaleAfter(pending: Task, image: Float64Array): Task {
+    yield* pending;
+    this.#scaleImage(image);
+  }
+
+  #scaleImage(out: Float64Array): Task {
+    const { scale, face } = this;
+    if (scale) this.context.space.multiply(scale, out, out);
     // Not a product with the mask: the curvature of a variable at its bound may be infinite.
     if (face) for (let i = 0; i < out.length; i++) if (face[i] === 0) out[i] = 0;
+    return DONE;
   }
 }
