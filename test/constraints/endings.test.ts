@@ -12,6 +12,11 @@ describe.each(Object.keys(FORMS))('%s,', (form) => {
   const run = (f, subjectTo, x0, bounds, options) =>
     minimize(FORMS[form](stated(f, subjectTo, bounds)), x0, options);
 
+  test('a slope that grows without limit does not excuse a violation', () => {
+    const result = run('x1', ['x1 * x2 = 1'], [1, 1], POSITIVE, { maxIterations: 500 });
+    expect(result.converged && result.constraintViolation > 1e-6, result.message).toBe(false);
+  });
+
   test.each([
     ['a constrained maximum', 'x1 + x2', [CIRCLE], [SQRT1_2, SQRT1_2], -SQRT2],
     ['a shallow saddle', 'x1^2 + 1.0001 * x2^2 + 3 * x3^2', [SPHERE], [0, 1, 0], 1],

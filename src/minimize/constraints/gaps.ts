@@ -14,12 +14,15 @@ const WITHIN_NOISE = 3;
 export class Gaps {
   /** The size of each constraint's terms at the current point. */
   readonly #terms: Float64Array;
+  /** The most that they have ever been, or the constraint's first size if that is more. */
+  readonly #peaks: Float64Array;
 
   constructor(
     private readonly state: RunState,
     private readonly lagrangian: AugmentedLagrangian,
   ) {
     this.#terms = lagrangian.predicted.slice();
+    this.#peaks = this.#terms.slice().fill(0);
   }
 
   get #values(): Float64Array {
@@ -31,7 +34,7 @@ export class Gaps {
     const { current, sizes } = this.state;
     const known = this.lagrangian.at(current);
     const { pointers, indices, values } = known.jacobian;
-    const { magnitudes, ofVariables } = this.lagrangian.sizes;
+    const { magnitudes, ofVariables, ofConstraints } = this.lagrangian.sizes;
     this.lagrangian.sizes.measureTerms(known);
     for (let i = 0; i < magnitudes.length; i++) {
       let floor = 0;
@@ -40,7 +43,9 @@ export class Gaps {
           Math.abs(values[k]) * Math.min(sizes.unitOf(indices[k]), ofVariables[indices[k]]);
         if (effect < Infinity) floor += NEAR_ZERO * effect;
       }
-      this.#terms[i] = Math.max(magnitudes[i], floor);
+      // A slope that has grown without limit, as in x·y = 1 near x = 0, must not excuse any violation.
+      this.#peaks[i] = Math.max(this.#peaks[i] || ofConstraints[i], magnitudes[i]);
+      this.#terms[i] = Math.max(magnitudes[i], Math.min(floor, this.#peaks[i]));
     }
   }
 
