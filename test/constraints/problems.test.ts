@@ -117,9 +117,19 @@ describe('the scalable ones', () => {
     expect(Math.min(...result.x)).toBeCloseTo(a - a * Math.cosh(0.5 / a), 3);
   });
 
+  test('a long chain needs no Jacobian', () => {
+    const { f, grad, x0, constraints } = getProblem('HANGING_CHAIN', { n: 20_000 });
+    const result = minimize(f, grad, x0, {
+      constraints: [{ fn: (x) => constraints[0].fn(x), equals: 1 }],
+      maxIterations: 40,
+    });
+    expect(result.status, result.message).toBe('converged');
+  });
+
   test('the oscillator is steered as well on a finer grid, with the force at its limit for a while', () => {
-    const [coarse, fine] = [600, 3000].map((n) => minimize(getProblem('VAN_DER_POL', { n })));
+    const [coarse, fine] = [600, 9000].map((n) => minimize(getProblem('VAN_DER_POL', { n })));
     expect([coarse.status, fine.status]).toEqual(['converged', 'converged']);
+    expect(fine.iterations).toBeLessThan(2 * coarse.iterations);
     expect(fine.f / coarse.f).toBeCloseTo(1, 1);
     expect(fine.x.filter((x) => x === 1).length).toBeGreaterThan(10);
     expect(fine.constraintViolation).toBeLessThan(1e-12);

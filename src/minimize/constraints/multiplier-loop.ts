@@ -114,6 +114,11 @@ export class MultiplierLoop {
     return this.phase.lagrangian.sizes.isOutgrownBy(this.phase.state.current.x);
   }
 
+  get #isFirm(): boolean {
+    const { lagrangian, state } = this.phase;
+    return lagrangian.sizes.strength >= FIRM * state.context.space.n ** 2;
+  }
+
   get #updatesHere(): number {
     return this.#updatedAt === this.phase.state.iterations ? this.#updatesThere : 0;
   }
@@ -147,7 +152,9 @@ export class MultiplierLoop {
     const isStalled = this.#countStall(gaps.violation(true) > FAST);
     yield* phase.measure();
     this.#setAnchor();
-    return isStalled ? yield* this.#restore() : undefined;
+    if (isStalled && this.#isFirm) return yield* this.#restore();
+    if (isStalled) lagrangian.sizes.strength *= GROWTH;
+    return undefined;
   }
 
   *#afterEnding(ending: Ending): Task<Ending | undefined> {
@@ -223,8 +230,7 @@ export class MultiplierLoop {
     const mayBeFaster = gap > FAST * this.#lastGap && size < SHORT_STEP && sizes.strength < STIFF;
     if (isSlow || mayBeFaster) sizes.strength *= GROWTH;
     this.#lastGap = gap;
-    const isStalled =
-      this.#countStall(isSlow) && sizes.strength >= FIRM * phase.state.context.space.n ** 2;
+    const isStalled = this.#countStall(isSlow) && this.#isFirm;
     if (this.#measurements < MAX_MEASUREMENTS && this.#measuredAt !== iterations) {
       yield* phase.measure();
       this.#measurements++;

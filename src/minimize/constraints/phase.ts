@@ -52,7 +52,13 @@ export class Phase {
     const residual = context.box?.projectedGradient(spare) ?? spare.gradient;
     return [
       sizes.strengthOf(penalty),
-      yield* sizes.strengthAgainst(known, lagrangian.stiffnesses, residual, lagrangian.hessian),
+      yield* sizes.strengthAgainst(
+        known,
+        lagrangian.stiffnesses,
+        penalty.multipliers,
+        residual,
+        lagrangian.hessian,
+      ),
     ];
   }
 

@@ -18,7 +18,7 @@ const OUTGROWN = 10;
 /** A variable that tends to zero while others do not keeps this share of the largest size that it has had. */
 const VANISHING = 1e-6;
 
-/** A slope counts if it is this share of the variable's bend, and is unbalanced if the second share of it is left. */
+/** A slope counts if it is this share of the variable's bend, and is unbalanced if the second share of all the forces on it is left. */
 const MATERIAL = 1e-3;
 const UNBALANCED = 1e-6;
 
@@ -202,21 +202,24 @@ export class Sizes {
   *strengthAgainst(
     { own, jacobian: { pointers, indices, values } }: Evaluation,
     stiffnesses: Float64Array,
+    multipliers: Float64Array,
     residual: Float64Array,
     hessian: LagrangianHessian,
   ): Task<number> {
     const sizes = this.ofVariables;
     const bends = yield* this.#bends({ multiply: (v, out) => hessian.multiplyOwn(v, out) }, sizes);
     const diagonal = this.#probe.fill(0);
+    const forces = own.gradient.map(Math.abs);
     stiffnesses.forEach((stiffness, i) => {
       for (let k = pointers[i]; stiffness && k < pointers[i + 1]; k++) {
         diagonal[indices[k]] += stiffness * values[k] ** 2;
+        forces[indices[k]] += Math.abs(multipliers[i] * values[k]);
       }
     });
     return sizes.reduce((most, size, j) => {
       const slope = Math.abs(own.gradient[j]);
       const isUnbalanced =
-        slope * size > MATERIAL * bends[j] && Math.abs(residual[j]) > UNBALANCED * slope;
+        slope * size > MATERIAL * bends[j] && Math.abs(residual[j]) > UNBALANCED * forces[j];
       return isUnbalanced ? Math.max(most, (diagonal[j] * size) / slope) : most;
     }, 0);
   }

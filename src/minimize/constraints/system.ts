@@ -120,7 +120,13 @@ export class ConstraintSystem {
   *#difference(x: Float64Array, values: Float64Array): Task<Sparse> {
     const own = this.#plainPart(values);
     const size = own.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
-    const jacobian = yield* this.differences!.compute(x, own, size);
+    const differences = this.differences!;
+    let jacobian = yield* differences.compute(x, own, size);
+    // In a long chain of constraints, the bias of forward differences adds up. Central ones cost few colours more.
+    if (jacobian instanceof SparseJacobian && !differences.current.accurate) {
+      differences.current.refine();
+      jacobian = yield* differences.compute(x, own, size);
+    }
     if (jacobian instanceof SparseJacobian) return jacobian.matrix;
     const full = (this.#full ??= fullMatrix(own.length, x.length));
     for (let j = 0; j < x.length; j++) {
