@@ -161,17 +161,19 @@ class Objections {
   /** A curved valley with a level floor may be a set of minimizers, but not one that took x this far. */
   #levelValley(): Ending | undefined {
     const { newton } = this.evidence;
-    const isPinnedDown = newton !== undefined && newton.size <= LOOSE;
-    // A short Newton step vouches for the point, unless x has strayed beyond all reason.
+    const floors = this.#shaped('basin').filter(({ isAxis }) => !isAxis);
+    const size = newton?.size ?? Infinity;
+    const reach = Math.max(size, ...floors.map(({ width }) => width));
+    const isPinnedDown = size <= LOOSE || reach <= 100 * LOOSE;
+    // A Newton step that has closed in, or a short one on a short floor, vouches for the point unless x has strayed beyond all reason.
     const limit = isPinnedDown ? FAR ** 4 : FAR;
     const hasStrayed = (i: number): boolean =>
       Math.abs(Math.log(this.#growth(i))) > Math.log(limit) &&
       this.#growth(i) < Infinity &&
       this.#matters(i);
     const isInDoubt = !isPinnedDown || this.findings.profiles.some(({ isWeak }) => isWeak);
-    const valleys = this.#shaped('basin').filter(
-      ({ variables, isAxis }) =>
-        !this.#isZero && isInDoubt && !isAxis && variables.some(hasStrayed),
+    const valleys = floors.filter(
+      ({ variables }) => !this.#isZero && isInDoubt && variables.some(hasStrayed),
     );
     return valleys.length > 0 ? endings.plateau(this.#names(variablesOf(valleys))) : undefined;
   }
