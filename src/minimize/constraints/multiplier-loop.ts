@@ -114,6 +114,13 @@ export class MultiplierLoop {
     return this.phase.lagrangian.sizes.isOutgrownBy(this.phase.state.current.x);
   }
 
+  /** Contradictory constraints hold x where it is, however the penalty grows. */
+  get #isAtRest(): boolean {
+    const { state, lagrangian } = this.phase;
+    const sizes = lagrangian.sizes.ofVariables;
+    return state.current.x.every((x, j) => Math.abs(x - this.#anchor[j]) <= SHORT_STEP * sizes[j]);
+  }
+
   get #isFirm(): boolean {
     const { lagrangian, state } = this.phase;
     return lagrangian.sizes.strength >= FIRM * state.context.space.n ** 2;
@@ -149,7 +156,7 @@ export class MultiplierLoop {
       lagrangian.penalty.multipliers.set(lagrangian.predicted);
       return yield* this.#stiffen(gap, this.#step.size);
     }
-    const isStalled = this.#countStall(gaps.violation(true) > FAST);
+    const isStalled = this.#countStall(!stepper.isChasing && gaps.violation(true) > FAST);
     yield* phase.measure();
     this.#setAnchor();
     if (isStalled && this.#isFirm) return yield* this.#restore();
@@ -230,7 +237,7 @@ export class MultiplierLoop {
     const mayBeFaster = gap > FAST * this.#lastGap && size < SHORT_STEP && sizes.strength < STIFF;
     if (isSlow || mayBeFaster) sizes.strength *= GROWTH;
     this.#lastGap = gap;
-    const isStalled = this.#countStall(isSlow) && this.#isFirm;
+    const isStalled = this.#countStall(isSlow && this.#isAtRest) && this.#isFirm;
     if (this.#measurements < MAX_MEASUREMENTS && this.#measuredAt !== iterations) {
       yield* phase.measure();
       this.#measurements++;

@@ -35,6 +35,8 @@ export class PiecewiseStepper extends Stepper {
   energy = 0;
   /** Whether it was a long one, and mostly for getting nearer to the constraints. */
   isChasing = false;
+  /** Whether its active set was the right one for it. */
+  isSettled = false;
   readonly #pieces: Pieces;
   readonly #exchange: Exchange;
   readonly #ahead: Float64Array;
@@ -103,6 +105,7 @@ export class PiecewiseStepper extends Stepper {
       }
     }
     const proposal = descended && descended.decrease >= exchanged.decrease ? descended : exchanged;
+    this.isSettled = exchanged.isSettled;
     if (proposal === exchanged) space.copy(this.#exchange.best, step);
     if (descended) this.#pieces.linearize(step, changes);
     const { penalty, center } = lagrangian;
