@@ -93,6 +93,17 @@ describe.each(Object.entries(FORMS))('%s', (_, form) => {
     expectAt(solveWithin(saddle, [0, 0], { lower: [0, -2], upper: [1, 0] }), [0, -2]);
   });
 
+  test.each([0, 1e-15, 1e-12, 1e-9])('a saddle that is %d from a bound is left', (gap) => {
+    const slope = ([a, b]) => -2 * (a - (1 - gap) + b - 0.5);
+    const ridge = {
+      f: (x) => -(slope(x) ** 2) / 4,
+      grad: (x) => [slope(x), slope(x)],
+      hvp: (_, [u, v]) => [-2 * (u + v), -2 * (u + v)],
+    };
+    const { f } = minimize(form(ridge), [1 - gap, 0.5], { bounds: { lower: 0, upper: 1 } });
+    expect(f).toBeLessThan(-0.2499);
+  });
+
   test('negative curvature that points out of the box does not count', () => {
     const product = { f: ([a, b]) => a * b, grad: ([a, b]) => [b, a], hvp: (_, [u, v]) => [v, u] };
     expect(solveWithin(product, [0, 0], { lower: 0 })).toMatchObject({ converged: true, f: 0 });

@@ -30,7 +30,7 @@ export class SaddleEscape {
     if (this.#unseenEscapes === MAX_UNSEEN_ESCAPES) return 'none';
     yield* state.updateModel();
     const { context, model, stepper, current, spare, objective } = state;
-    const check = new CurvatureCheck(context, model, stepper);
+    const check = new CurvatureCheck(context, model, stepper, state.sizes);
     const { direction } = state;
     const found = yield* objective.evidence.withWholeHessian((accuracy) =>
       check.search(current, accuracy, direction, [spare.x, spare.gradient]),

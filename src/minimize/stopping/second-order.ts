@@ -5,6 +5,8 @@ import type { Model } from '../step/model.js';
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../context.js';
 import type { Stepper } from '../step/step.js';
+import type { TypicalSizes } from '../step/typical-sizes.js';
+import { COARSE_TOLERANCE } from './tolerances.js';
 
 /** The check may always take this many products, */
 const LEAST_PRODUCTS = 200;
@@ -31,6 +33,7 @@ export class CurvatureCheck {
     private readonly context: RunContext,
     private readonly model: Model,
     private readonly stepper: Stepper,
+    private readonly sizes: TypicalSizes,
   ) {}
 
   /**
@@ -115,7 +118,7 @@ export class CurvatureCheck {
   }
 
   /**
-   * A variable at a bound with no gradient may move one way only. Tries the direction and its
+   * A variable with no gradient at a bound, or a hair from it, may move one way only. Tries the direction and its
    * opposite without their outward entries. If neither bends down, takes one side's off the face.
    */
   *#keepInside(
@@ -128,7 +131,9 @@ export class CurvatureCheck {
     const { space, box } = this.context;
     const candidate = this.stepper.step;
     const outward = (i: number, move: number): boolean =>
-      move < 0 ? x[i] <= box!.lower[i] : move > 0 && x[i] >= box!.upper[i];
+      move !== 0 &&
+      (move < 0 ? x[i] - box!.lower[i] : box!.upper[i] - x[i]) <=
+        COARSE_TOLERANCE * this.sizes.sizeOf(i);
     for (const sign of [1, -1]) {
       for (let i = 0; i < x.length; i++) {
         candidate[i] = outward(i, sign * direction[i]) ? 0 : sign * direction[i];
