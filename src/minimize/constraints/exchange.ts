@@ -5,6 +5,7 @@ import type { RunContext } from '../context.js';
 import type { Model } from '../step/model.js';
 import type { ProjectedStepper } from '../step/projected-step.js';
 import type { Proposal } from '../step/step.js';
+import type { InteriorPath } from './interior.js';
 import type { Pieces } from './pieces.js';
 
 /** Each round costs a subproblem. The second figure is for rounds in a row that bring nothing. */
@@ -16,6 +17,13 @@ export interface Exchanged extends Proposal {
   /** Whether its active set is the right one for it. */
   readonly isSettled: boolean;
   readonly rounds: number;
+}
+
+/** Where some rounds take up: the goal on the face that is posed, the best decrease so far, and the rounds before. */
+interface Start {
+  aim: Goal | undefined;
+  decrease: number;
+  rounds: number;
 }
 
 /**
@@ -45,15 +53,51 @@ export class Exchange {
   }
 
   /** Starts from the subproblem as it is posed, and leaves another posed unless it takes one round. */
-  *search(goal: Goal, maxProducts: number, changes: Float64Array): Task<Exchanged> {
+  search(goal: Goal, maxProducts: number, changes: Float64Array): Task<Exchanged> {
+    if (this.limits) this.context.space.copy(this.model.free!, this.#face);
+    clear(this.#offset);
+    clear(this.best);
+    return this.#exchange(goal, { aim: goal, decrease: 0, rounds: 0 }, maxProducts, changes);
+  }
+
+  /** After a search that has not settled, starts again from the active set that the central path leads to. */
+  *searchFrom(
+    path: InteriorPath,
+    first: Exchanged,
+    goal: Goal,
+    maxProducts: number,
+    changes: Float64Array,
+  ): Task<Exchanged> {
+    const { pieces, limits } = this;
+    const [target, face, offset] = [this.#target, this.#face, this.#offset];
+    const sides = yield* path.follow(goal, maxProducts, [target, face, this.#work]);
+    if (!sides) return first;
+    for (let j = 0; limits && j < target.length; j++) {
+      const side = sides.ofVariables[j];
+      target[j] = Math.min(Math.max(target[j], limits.low[j]), limits.high[j]);
+      offset[j] = side > 0 ? limits.low[j] : side < 0 ? limits.high[j] : 0;
+      if (side !== 0) face[j] = 0;
+    }
+    pieces.linearize(target, changes);
+    yield* pieces.bend();
+    const gain = pieces.line(changes).gainAt(1);
+    if (gain > first.decrease) this.context.space.copy(target, this.best);
+    pieces.press(sides.ofConstraints);
+    const decrease = gain > first.decrease ? gain : first.decrease;
+    const aim = yield* this.#pose(goal);
+    return yield* this.#exchange(goal, { aim, decrease, rounds: 1 }, maxProducts, changes);
+  }
+
+  *#exchange(
+    goal: Goal,
+    { aim, decrease, rounds }: Start,
+    maxProducts: number,
+    changes: Float64Array,
+  ): Task<Exchanged> {
     const { model, pieces, limits } = this;
     const { space } = this.context;
     const target = this.#target;
-    if (limits) space.copy(model.free!, this.#face);
-    clear(this.#offset);
-    clear(this.best);
-    let [decrease, fewest, idle, aim] = [0, Infinity, 0, goal as Goal | undefined];
-    let rounds = 0;
+    let [fewest, idle] = [Infinity, 0];
     while (aim && ++rounds <= MAX_ROUNDS && idle++ < PATIENCE) {
       const { value, onBoundary, multiplier } = yield* model.solve(aim, maxProducts, target);
       model.multiplier = multiplier;

@@ -47,6 +47,8 @@ export class AugmentedLagrangian implements Objective {
   sizes!: Sizes;
   /** Each constraint's weight where the model has it active, and zero elsewhere. */
   stiffnesses!: Float64Array;
+  /** What a barrier for the bounds adds to the Hessian's diagonal, while there is one. */
+  barrier: Float64Array | undefined;
   /** The multipliers that the last step foretold. */
   predicted!: Float64Array;
   /** What is known at the model's point. */
@@ -243,10 +245,11 @@ export class AugmentedLagrangian implements Objective {
   }
 
   #addPenalty(v: Float64Array, out: Float64Array): Task {
-    const [{ jacobian, stiffnesses }, work] = [this, this.#work];
+    const [{ jacobian, stiffnesses, barrier }, work] = [this, this.#work];
     multiply(jacobian, v, work);
     for (let i = 0; i < work.length; i++) work[i] = stiffnesses[i] && stiffnesses[i] * work[i];
     addRows(jacobian, work, out);
+    if (barrier) for (let j = 0; j < v.length; j++) out[j] += barrier[j] * v[j];
     return DONE;
   }
 

@@ -36,8 +36,9 @@ export function* estimateMultipliers(phase: Phase): Task {
     const length = Math.sqrt(state.context.space.n) * (state.model.scale ? 1 : state.typicalLength);
     yield* proposeExactly(state, PROBING_RADIUS * length, 1e-8);
     // On the wrong active set, so rigid a penalty gives multipliers that are far worse than none.
-    if (phase.stepper.isSettled && lagrangian.predicted.every(Number.isFinite))
+    if (phase.stepper.isSettled && lagrangian.predicted.every(Number.isFinite)) {
       penalty.multipliers.set(lagrangian.predicted);
+    }
   } finally {
     [known.values, sizes.strength] = [values, strength];
   }

@@ -59,6 +59,16 @@ export class Pieces {
     return count;
   }
 
+  /** Takes the active set from the side that each inequality is pressed against. */
+  press(sides: Int8Array): void {
+    const { penalty, stiffnesses, system } = this.lagrangian;
+    sides.forEach((side, i) => {
+      const [lower, upper] = [system.lower[i], system.upper[i]];
+      this.#limits[i] = side > 0 || lower === upper ? lower : side < 0 ? upper : NaN;
+      stiffnesses[i] = Number.isNaN(this.#limits[i]) ? 0 : penalty.weights[i];
+    });
+  }
+
   /** Hands the piece that was last entered to the model. */
   pose(): void {
     this.gradientAfter(undefined, this.point.gradient);

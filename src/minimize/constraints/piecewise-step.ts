@@ -7,6 +7,7 @@ import type { Model } from '../step/model.js';
 import { ProjectedStepper } from '../step/projected-step.js';
 import { Stepper, type Proposal } from '../step/step.js';
 import { Exchange } from './exchange.js';
+import { InteriorPath } from './interior.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 import { Pieces } from './pieces.js';
 
@@ -39,6 +40,7 @@ export class PiecewiseStepper extends Stepper {
   isSettled = false;
   readonly #pieces: Pieces;
   readonly #exchange: Exchange;
+  readonly #path: InteriorPath;
   readonly #ahead: Float64Array;
   readonly #reached: Float64Array;
   readonly #slope: Float64Array;
@@ -56,12 +58,9 @@ export class PiecewiseStepper extends Stepper {
     [this.changes, this.#ahead] = [0, 0].map(() => lagrangian.predicted.slice());
     [this.#reached, this.#slope, this.#face] = [0, 0, 0].map(() => context.space.vector());
     this.#pieces = new Pieces(context, model, lagrangian);
-    this.#exchange = new Exchange(
-      context,
-      model,
-      this.#pieces,
-      inner instanceof ProjectedStepper ? inner : undefined,
-    );
+    const limits = inner instanceof ProjectedStepper ? inner : undefined;
+    this.#exchange = new Exchange(context, model, this.#pieces, limits);
+    this.#path = new InteriorPath(context, model, lagrangian, limits);
   }
 
   override clip(step: Float64Array): boolean {
@@ -92,7 +91,17 @@ export class PiecewiseStepper extends Stepper {
     const { space } = this.context;
     const residual = given.residual * (lagrangian.cheapProducts ? CLOSER_IF_CHEAP : CLOSER);
     const goal = { radius: given.radius, residual, rounding: 0 };
-    const exchanged = yield* this.#exchange.search(goal, maxProducts, changes);
+    let exchanged = yield* this.#exchange.search(goal, maxProducts, changes);
+    if (!exchanged.isSettled && this.model.factored?.isWhole) {
+      this.begin(this.#point);
+      exchanged = yield* this.#exchange.searchFrom(
+        this.#path,
+        exchanged,
+        goal,
+        maxProducts,
+        changes,
+      );
+    }
     let descended: Proposal | undefined;
     if (exchanged.rounds > 1) {
       this.begin(this.#point);
