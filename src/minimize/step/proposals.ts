@@ -15,6 +15,9 @@ const CHEAP_RESIDUAL = 1e-4;
  */
 const BOUNDARY_PRODUCTS = 1;
 
+/** A radius that cannot move x grows by this factor at a time. */
+const WIDENING = 1e4;
+
 /** An ordinary step, solved only as exactly as the run's progress calls for. */
 function propose(state: RunState): Task<Proposal> {
   const { model, objective, gradientNorm } = state;
@@ -30,6 +33,11 @@ function propose(state: RunState): Task<Proposal> {
   return state.stepper.propose(goal, 200 + 5 * space.n);
 }
 
+/** A stepper that has found no way on gives a step that is far inside the radius, though it is no minimizer. */
+function isHeldByRadius({ context, stepper, radius }: RunState, { interior }: Step): boolean {
+  return !interior && WIDENING * context.space.norm(stepper.step) >= radius.value;
+}
+
 /** The step for one iteration, within a radius that it chooses or corrects if need be. */
 export function* nextStep(state: RunState): Task<Step> {
   const { radius } = state;
@@ -38,8 +46,13 @@ export function* nextStep(state: RunState): Task<Step> {
   let step = state.measure(yield* propose(state));
   if (!step.interior && radius.retreat()) step = state.measure(yield* propose(state));
   // A radius that no step has tested may be too small to move x at all.
-  while (step.size <= NEGLIGIBLE && !step.interior && radius.rejections === 0 && !radius.isCapped) {
-    radius.set(radius.value * 1e4);
+  while (
+    step.size <= NEGLIGIBLE &&
+    isHeldByRadius(state, step) &&
+    radius.rejections === 0 &&
+    !radius.isCapped
+  ) {
+    radius.set(radius.value * WIDENING);
     step = state.measure(yield* propose(state));
   }
   return step;
