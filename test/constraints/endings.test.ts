@@ -1,5 +1,6 @@
 import { minimize } from 'trust-region';
 import { describe, expect, test } from 'vitest';
+import { dot, plus, times } from '../helpers/algebra';
 import { expectAt, expectStalled, hash } from '../helpers/objectives';
 import { FORMS, stated } from './forms';
 
@@ -26,6 +27,13 @@ describe.each(Object.keys(FORMS))('%s,', (form) => {
       ['-1 <= x1 <= 0', '0 <= x2 <= 1'],
       [0, 0],
       -2,
+    ],
+    [
+      'a saddle in a corner of such limits, whose lowest curvature leads out both ways',
+      '-x1^2 / 2 + x2^2 + 2 * x1 * (x2 + x3) + x3^4',
+      ['0 <= x1 <= 1', '0 <= x2 <= 1', '0 <= x3 <= 1'],
+      [0, 0, 0],
+      -0.5,
     ],
     ['a zero Jacobian', 'x1^2 + 2 * x2^2', [CIRCLE], [0, 0], 1],
     ['a zero Jacobian and no curvature', 'x1^2 + x2^2 + x3^2', ['x1 * x2 * x3 = 1'], [0, 0, 0], 3],
@@ -200,4 +208,28 @@ test('every budget is kept, and leaves a whole result', () => {
       ]);
     }
   }
+});
+
+test('a point that only a stale multiplier holds is no minimizer', () => {
+  const A = [
+    [-2, -1, 2, 2, 0, 0],
+    [-1, 0, 0, 1, -1, -1],
+    [2, 0, 0, 1, 0, 0],
+    [2, 1, 1, 1, 0, -1],
+    [0, -1, 0, 0, -2, 1],
+    [0, -1, 0, -1, 1, -2],
+  ];
+  const problem = {
+    f: (x) => dot(x, times(A, x)) / 2,
+    grad: (x) => times(A, x),
+    hvp: (_, v) => times(A, v),
+  };
+  const normal = [1, 1, 1, 0, -1, 0];
+  const { x, converged, lagrangeMultipliers } = minimize(problem, [0.5, 1, 0, 0, 0, 0], {
+    bounds: { lower: 0, upper: 1 },
+    constraints: [{ matrix: [normal], upper: 0 }],
+  });
+  const slopes = plus(times(A, x), normal, lagrangeMultipliers[0][0]);
+  expect(converged).toBe(true);
+  slopes.forEach((slope, j) => expect(slope * (slope > 0 ? x[j] : x[j] - 1)).toBeLessThan(1e-9));
 });

@@ -174,7 +174,8 @@ export class MultiplierLoop {
         : yield* this.#goBack();
     }
     const gap = gaps.gap(false);
-    const moved = yield* closeGaps(phase);
+    // A gap that new multipliers close leaves x where it was, but not the problem that was judged.
+    const moved = Math.max(gaps.gap(true), yield* closeGaps(phase));
     const isClosing = gap <= SLOW * this.#lastGap;
     const stands = standsUnderConstraints(
       gaps.gap(true),

@@ -29,8 +29,11 @@ export class Phase {
 
   /** Measures the sizes of x, f and the constraints at the current point. */
   *measure(): Task {
-    const { sizes, hessian, penalty } = this.lagrangian;
+    const { sizes, hessian, penalty, evidence } = this.lagrangian;
     const known = this.lagrangian.at(this.state.current);
+    // A scale that balanced one penalty on one active set would mislead under the next.
+    if (evidence.balanced) this.state.radius.set(NaN);
+    evidence.balanced = undefined;
     sizes.measureVariables(known);
     yield* hessian.centerAt(known.own, penalty.multipliers, sizes);
     yield* sizes.restrainVariables(known, hessian);

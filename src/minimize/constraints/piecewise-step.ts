@@ -10,6 +10,7 @@ import { Exchange } from './exchange.js';
 import { InteriorPath } from './interior.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 import { Pieces } from './pieces.js';
+import { WeakLimits } from './weak-limits.js';
 
 /** A step is long if it moves the variables by this share of their sizes, on average. */
 const LONG = 0.05;
@@ -84,6 +85,11 @@ export class PiecewiseStepper extends Stepper {
     this.#point = point;
     this.#pieces.begin(point);
     this.inner.begin(point);
+  }
+
+  override loosen(): WeakLimits | undefined {
+    const limits = new WeakLimits(this.lagrangian, this.model, this.#pieces, this.#ahead);
+    return limits.isEmpty ? undefined : limits;
   }
 
   override *propose(given: Goal, maxProducts: number): Task<Proposal> {

@@ -91,9 +91,13 @@ export class Sizes {
     const { pointers, indices, values: entries } = jacobian;
     for (let i = 0; i < values.length; i++) {
       effect = largest > 0 ? this.system.violationOf(values, i) : this.#distanceOf(values, i);
+      let count = 0;
       for (let k = pointers[i]; k < pointers[i + 1]; k++) {
         effect = Math.max(effect, Math.abs(entries[k]) * sizes[indices[k]] || 0);
+        count += Number(entries[k] !== 0);
       }
+      // A variable that is alone in a constraint has no others to outweigh.
+      if (count === 1 && largest > 0) continue;
       for (let k = pointers[i]; effect > 0 && k < pointers[i + 1]; k++) {
         room[indices[k]] = Math.min(room[indices[k]], effect / Math.abs(entries[k]) || Infinity);
       }
