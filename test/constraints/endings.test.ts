@@ -233,3 +233,33 @@ test('a point that only a stale multiplier holds is no minimizer', () => {
   expect(converged).toBe(true);
   slopes.forEach((slope, j) => expect(slope * (slope > 0 ? x[j] : x[j] - 1)).toBeLessThan(1e-9));
 });
+
+describe.each([0, 1])('an f that is always %i leaves a search for a feasible point:', (level) => {
+  const radius = ([a, b]) => a * a + b * b;
+  test.each([
+    [
+      'in a square',
+      {
+        matrix: [
+          [1, 0],
+          [0, 1],
+        ],
+        lower: 0,
+        upper: 1,
+      },
+    ],
+    ['in a disc', { fn: radius, upper: 1 }],
+    ['on a circle', { fn: radius, equals: 1 }],
+    ['on a circle and a line', { fn: (x) => [radius(x), x[0] - x[1]], equals: [1, 0] }],
+  ])('%s', (_, constraint) => {
+    for (const x0 of [
+      [1, 0],
+      [0, 0],
+      [3, -2],
+    ]) {
+      const result = minimize(() => level, x0, { constraints: [constraint] });
+      expect(result.status, result.message).toBe('converged');
+      expect(result.constraintViolation).toBeLessThan(1e-12);
+    }
+  });
+});

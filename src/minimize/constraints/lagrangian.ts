@@ -258,10 +258,8 @@ export class AugmentedLagrangian implements Objective {
     const { penalty, sizes } = this;
     let [squares, floor] = [0, 0];
     for (let i = 0; i < values.length; i++) {
-      const limit = penalty.limitAt(i, values[i]);
-      if (Number.isNaN(limit)) continue;
       const error = EPS * sizes.magnitudes[i];
-      squares += (penalty.slopeAt(i, values[i], limit) * error) ** 2;
+      squares += (penalty.slopeAt(i, values[i]) * error) ** 2;
       floor += penalty.weights[i] * error * error;
     }
     return (

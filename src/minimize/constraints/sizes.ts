@@ -178,7 +178,8 @@ export class Sizes {
     const [{ space }, sizes] = [this.context, this.ofVariables];
     const slope = space.norm(this.#effects(own.gradient, sizes));
     const bend = space.norm(yield* this.#bends(hessian, sizes)) / Math.sqrt(space.n);
-    this.#ofObjective = Math.max(slope, bend) || Math.abs(own.f) || 1;
+    // Where f is level, the bend is the multipliers' own, and would dwindle with them to nothing.
+    this.#ofObjective = Math.max(slope || this.#ofObjective, bend) || Math.abs(own.f) || 1;
     this.#shrink = SHRINK;
   }
 
