@@ -16,6 +16,9 @@ import type { ConstraintSystem } from './system.js';
 const OF_JACOBIANS = 1e-6;
 const OF_VALUES = 1e-4;
 
+/** A product that moves all variables at once is held to the shortest of their steps, and so has more rounding. */
+const OF_VALUES_AT_ONCE = 1e-3;
+
 /** Multipliers that have changed by less than this share leave the Hessian as it is. */
 const SAME_WEIGHTS = 1e-6;
 
@@ -62,7 +65,7 @@ export class LagrangianHessian {
     if (this.#differenced.length === 0) return;
     const isRough = this.#differenced.some(({ hasJacobian }) => !hasJacobian);
     this.#products = new DifferencedProducts(context, {
-      accuracy: isRough ? OF_VALUES : OF_JACOBIANS,
+      accuracy: isRough ? (this.isStored ? OF_VALUES : OF_VALUES_AT_ONCE) : OF_JACOBIANS,
       matchesPoints: false,
       margin: isRough ? 2 : 1,
       gradientAt: (x, out) =>

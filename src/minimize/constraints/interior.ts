@@ -76,7 +76,7 @@ export class InteriorPath {
 
   /**
    * Leaves its last step in `target`, and another subproblem posed. `face` and `b` are scratch.
-   * @returns Nothing if there are no inequalities, or a number is not finite.
+   * @returns Nothing if there are no inequalities, a number is not finite, or the factor is lost on the way.
    */
   *follow(
     goal: Goal,
@@ -119,7 +119,7 @@ export class InteriorPath {
         for (let j = 0; j < b.length; j++) move[j] = (target[j] *= face[j]) * scale[j];
         multiply(center.jacobian, move, changes);
         share = Math.min(rows.aim(changes, aim), bounds.aim(target, aim));
-        if (!(share > 0)) return undefined;
+        if (!(share > 0 && model.factored?.isWhole)) return undefined;
         const doubts = rows.advance(share, aim) + bounds.advance(share, aim);
         steady = doubts === 0 && share > 0.5 && mu < DEEP * first ? steady + 1 : 0;
         mu += share * (aim - mu);
