@@ -1,4 +1,5 @@
-import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
+import { inverse, Matrix } from 'ml-matrix';
+import { symmetricEigen } from '../linalg/eigen.js';
 import { ExplicitOperator } from '../linalg/operator.js';
 import type { Point } from '../linalg/point.js';
 import { strideOf } from '../linalg/workspace.js';
@@ -125,9 +126,7 @@ export class PrincipalDifferences extends StoredCurvature {
     if (!(unit > 0)) return;
     const weights = bends.map((bend, k) => stencilSteps[k] / bend);
     const normalized = new Matrix(rows).mulRowVector(weights).mulColumnVector(weights);
-    const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(normalized, {
-      assumeSymmetric: true,
-    });
+    const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(normalized);
     const next = this.#axes.clone().mulRowVector(weights).mmul(eigenvectorMatrix);
     const typical = Math.exp(bends.reduce((sum, bend) => sum + Math.log(bend), 0) / n);
     const { start } = this.context;

@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { symmetricEigen } from '../linalg/eigen.js';
 import type { Curvature } from '../derivatives/curvature.js';
 import type { Task } from '../support/task.js';
 import { clear } from '../support/vectors.js';
@@ -139,9 +139,7 @@ export class HessianEvidence implements CurvatureEvidence {
       columns.push(moving.map((i) => image[i] / sensitivities[i]));
     }
     if (moving.length === 0 || !columns.every((column) => column.every(Number.isFinite))) return [];
-    const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(columns, {
-      assumeSymmetric: true,
-    });
+    const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(columns);
     // In second differences, truncation can pass for far more curvature than rounding can.
     const share = this.objective.derivativeName
       ? curvature.accuracy

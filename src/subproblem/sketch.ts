@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { symmetricEigen } from '../linalg/eigen.js';
 import { rowCount } from '../linalg/matrix.js';
 import type { Operator } from '../linalg/operator.js';
 import { Rows } from '../linalg/rows.js';
@@ -58,7 +58,7 @@ function* approximate(
     basis.project(k + 1, work);
     for (let j = 0; j <= k; j++) core[k][j] = core[j][k] = basis.weights[j];
   }
-  const eigen = new EigenvalueDecomposition(core, { assumeSymmetric: true });
+  const eigen = symmetricEigen(core);
   const scratch = space.reserve(Rows.recombineFootprint(rank));
   basis.recombine(rank, eigen.eigenvectorMatrix.transpose().to2DArray(), scratch);
   return eigen.realEigenvalues;

@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { symmetricEigen } from '../linalg/eigen.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
@@ -197,8 +197,7 @@ export class SubspaceSolver implements Solver {
     const padded = (list: number[]): number[] =>
       Array.from({ length: size }, (_, i) => list[i] ?? 0);
     const projected = this.#projected.slice(0, size).map(padded);
-    const ritz = new EigenvalueDecomposition(projected, { assumeSymmetric: true })
-      .eigenvectorMatrix;
+    const ritz = symmetricEigen(projected).eigenvectorMatrix;
     const lowest = Array.from({ length: Math.floor(size / 3) }, (_, j) => ritz.getColumn(j));
     const kept = orthonormalized([padded(this.#coordinates), padded(this.#previous), ...lowest]);
     basis.recombine(size, kept, this.#scratch);

@@ -248,3 +248,12 @@ test.each([
 ])('names a wrong call: %#', (call, message) => {
   expect(call).toThrow(message);
 });
+
+test.each([1e-200, 1e200])('a sketch finds the lowest eigenvalue in units of %d', (unit) => {
+  const A = [
+    [2, 1, 0],
+    [1, 2, 1],
+    [0, 1, 2],
+  ].map((row) => row.map((entry) => entry * unit));
+  expect(sketchPreconditioner(A).minEigenvalue / unit).toBeCloseTo(2 - Math.SQRT2, 12);
+});

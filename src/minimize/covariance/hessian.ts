@@ -1,4 +1,5 @@
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { Matrix } from 'ml-matrix';
+import { symmetricEigen } from '../../linalg/eigen.js';
 import { EXACT } from '../../derivatives/curvature.js';
 import type { Point } from '../../linalg/point.js';
 import { DONE, Interruption, type Task } from '../../support/task.js';
@@ -88,9 +89,7 @@ function* denseErrors(
   const { held, projector } = tangentSpace(active?.normals() ?? [], scale, free);
   const reduced = held.length > 0 ? projector.mmul(hessian).mmul(projector) : hessian;
   const symmetric = Matrix.add(reduced, reduced.transpose()).div(2);
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(symmetric, {
-    assumeSymmetric: true,
-  });
+  const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(symmetric);
   const { accuracy } = active ?? objective.curvature;
   const error = accuracy * Math.max(...realEigenvalues, 1);
   const axes: Axis[] = held;

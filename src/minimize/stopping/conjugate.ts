@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { symmetricEigen } from '../../linalg/eigen.js';
 import type { Task } from '../../support/task.js';
 import type { Line } from './line.js';
 
@@ -37,9 +37,7 @@ export function* sampleAxes(line: Line, steps: readonly Float64Array[]): Task<Sa
   ) {
     return [];
   }
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(matrix, {
-    assumeSymmetric: true,
-  });
+  const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(matrix);
   return realEigenvalues.map((share, k) => {
     const vector = new Float64Array(steps[0].length);
     let slope = 0;
