@@ -45,7 +45,7 @@ export class Exchange {
     private readonly context: RunContext,
     private readonly model: Model,
     private readonly pieces: Pieces,
-    private readonly limits: Pick<ProjectedStepper, 'low' | 'high'> | undefined,
+    private readonly limits: Pick<ProjectedStepper, 'low' | 'high' | 'clip'> | undefined,
   ) {
     [this.best, this.#target, this.#face, this.#offset, this.#work] = [0, 0, 0, 0, 0].map(() =>
       context.space.vector(),
@@ -72,9 +72,9 @@ export class Exchange {
     const [target, face, offset] = [this.#target, this.#face, this.#offset];
     const sides = yield* path.follow(goal, maxProducts, [target, face, this.#work]);
     if (!sides) return first;
+    limits?.clip(target);
     for (let j = 0; limits && j < target.length; j++) {
       const side = sides.ofVariables[j];
-      target[j] = Math.min(Math.max(target[j], limits.low[j]), limits.high[j]);
       offset[j] = side > 0 ? limits.low[j] : side < 0 ? limits.high[j] : 0;
       if (side !== 0) face[j] = 0;
     }

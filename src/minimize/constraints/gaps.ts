@@ -22,7 +22,7 @@ export class Gaps {
     private readonly lagrangian: AugmentedLagrangian,
   ) {
     this.#terms = lagrangian.predicted.slice();
-    this.#peaks = this.#terms.slice().fill(0);
+    this.#peaks = new Float64Array(this.#terms.length);
   }
 
   get #values(): Float64Array {

@@ -48,25 +48,29 @@ export class Pieces {
 
   /** Takes the active set at the end of a step. Returns how many constraints that changes. */
   enter(changes: Float64Array | undefined): number {
-    const { penalty, stiffnesses, center } = this.lagrangian;
+    const { penalty, center } = this.lagrangian;
     let count = 0;
-    for (let i = 0; i < stiffnesses.length; i++) {
+    for (let i = 0; i < this.#limits.length; i++) {
       const limit = penalty.limitAt(i, center.values[i] + (changes ? changes[i] : 0));
       if (!Object.is(limit, this.#limits[i])) count++;
-      this.#limits[i] = limit;
-      stiffnesses[i] = Number.isNaN(limit) ? 0 : penalty.weights[i];
+      this.#hold(i, limit);
     }
     return count;
   }
 
   /** Takes the active set from the side that each inequality is pressed against. */
   press(sides: Int8Array): void {
-    const { penalty, stiffnesses, system } = this.lagrangian;
+    const { system } = this.lagrangian;
     sides.forEach((side, i) => {
       const [lower, upper] = [system.lower[i], system.upper[i]];
-      this.#limits[i] = side > 0 || lower === upper ? lower : side < 0 ? upper : NaN;
-      stiffnesses[i] = Number.isNaN(this.#limits[i]) ? 0 : penalty.weights[i];
+      this.#hold(i, side > 0 || lower === upper ? lower : side < 0 ? upper : NaN);
     });
+  }
+
+  #hold(i: number, limit: number): void {
+    const { penalty, stiffnesses } = this.lagrangian;
+    this.#limits[i] = limit;
+    stiffnesses[i] = Number.isNaN(limit) ? 0 : penalty.weights[i];
   }
 
   /** Hands the piece that was last entered to the model. */

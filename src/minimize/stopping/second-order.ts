@@ -83,7 +83,8 @@ export class CurvatureCheck {
       // With no slope to decide, go up: parameters that start at zero are usually positive.
       const slope =
         space.dot(model.gradient, direction) || -direction.reduce((sum, entry) => sum + entry);
-      if (slope > 0 !== (side < 0 && !this.#wasBlocked)) space.scale(-1, direction, direction);
+      const isReversed = side < 0 && !this.#wasBlocked;
+      if (isReversed ? !(slope > 0) : slope > 0) space.scale(-1, direction, direction);
       if (!free && !this.#limits) return { slope: space.dot(model.gradient, direction), curvature };
       const bend = yield* this.#keepInside(point, direction, face, image);
       if (bend !== 'blocked') return bend;
