@@ -4,6 +4,7 @@ import { minimize } from 'trust-region';
 import { getProblem } from 'trust-region/problems';
 import { STATEMENTS } from '../dist/problems/constrained/index.js';
 import { readRelation } from '../dist/problems/constrained/notation.js';
+import { firstOrder } from './support/first-order.js';
 import { isSolved, optimalityOf } from './support/kkt.js';
 import { geometricMean, secondsPerCall, table } from './support/report.js';
 import { askScipy, python } from './support/scipy.js';
@@ -32,13 +33,6 @@ function requestFor(name, isTimed) {
     isTimed,
   };
 }
-
-const firstOrder = ({ f, grad, bounds, constraints: [entry] }) => ({
-  f,
-  grad,
-  bounds,
-  constraints: [{ ...entry, fn: (x) => entry.fn(x), jacobian: entry.fn.jacobian }],
-});
 
 /** A problem with the same written-out derivatives as SciPy gets. */
 function writtenOut({ n, x0, bounds, constraints: [{ lower, upper }] }, sources) {

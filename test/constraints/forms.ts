@@ -1,19 +1,11 @@
 import { autodiff, autodiffResiduals } from 'trust-region/autodiff';
+import { firstOrder } from '../../bench/support/first-order';
 import { define } from '../../problems/constrained/notation';
 
 /** The ways to give a problem from `getProblem`, from all derivatives to none. */
 export const FORMS = {
   'with all derivatives': (problem) => problem,
-  'with first derivatives': ({ f, grad, bounds, constraints }) => ({
-    f,
-    grad,
-    bounds,
-    constraints: constraints.map((entry) => ({
-      ...entry,
-      fn: (x) => entry.fn(x),
-      jacobian: entry.fn.jacobian,
-    })),
-  }),
+  'with first derivatives': firstOrder,
   'with values alone': ({ f, bounds, constraints }) => ({
     f,
     bounds,

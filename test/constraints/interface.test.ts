@@ -4,6 +4,7 @@ import { autodiffResiduals, formula, math } from 'trust-region/autodiff';
 import { getProblem } from 'trust-region/problems';
 import { describe, expect, test, vi } from 'vitest';
 import { compressedRows, dot, generator, range } from '../helpers/algebra';
+import { isotonic } from '../helpers/isotonic';
 import { expectAt } from '../helpers/objectives';
 
 const f = ([x, y, z]) => x + 2 * y + z * z;
@@ -144,18 +145,6 @@ test('many inequalities and a dense row are no trouble', () => {
   const n = 1500;
   const { normal } = generator(3);
   const y = range(n, (i) => i / 300 + normal());
-  const pools = [];
-  for (const value of y) {
-    pools.push({ sum: value, count: 1 });
-    while (
-      pools.length > 1 &&
-      pools.at(-2).sum / pools.at(-2).count > pools.at(-1).sum / pools.at(-1).count
-    ) {
-      const { sum, count } = pools.pop();
-      pools.at(-1).sum += sum;
-      pools.at(-1).count += count;
-    }
-  }
   const rises = {
     rows: range(2 * n - 2, (k) => k >> 1),
     columns: range(2 * n - 2, (k) => (k + 1) >> 1),
@@ -170,7 +159,7 @@ test('many inequalities and a dense row are no trouble', () => {
   });
   expectAt(
     result,
-    pools.flatMap(({ sum, count }) => range(count, () => 10 + sum / count)),
+    isotonic(y).map((value) => 10 + value),
   );
 });
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { minimize } from 'trust-region';
 import { describe, expect, test } from 'vitest';
 import { generator, range } from '../helpers/algebra';
+import { isotonic } from '../helpers/isotonic';
 import { expectStalled, hash, separable } from '../helpers/objectives';
 import { forAll } from '../helpers/property';
 
@@ -13,20 +14,6 @@ function triplets(rows) {
   const entries = rows.flatMap((row, i) => row.map(([j, value]) => [i, j, value]));
   const [places, columns, values] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
   return { rows: places, columns, values };
-}
-
-/** Pools adjacent violators, which is exact. */
-function isotonic(y) {
-  const pools = [];
-  for (const value of y) {
-    let [mean, count] = [value, 1];
-    while (pools.at(-1)?.[0] > mean) {
-      const [before, size] = pools.pop();
-      [mean, count] = [(before * size + mean * count) / (size + count), size + count];
-    }
-    pools.push([mean, count]);
-  }
-  return pools.flatMap(([mean, count]) => range(count, () => mean));
 }
 
 test('a monotone regression from zeros agrees with pooling', () => {
