@@ -11,7 +11,9 @@ const layers = {
   derivatives: ['support', 'linalg'],
   minimize: ['support', 'linalg', 'subproblem', 'derivatives'],
   'least-squares': ['support', 'linalg', 'subproblem', 'derivatives', 'minimize'],
-  fit: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares'],
+  constrained: ['support', 'linalg', 'subproblem', 'derivatives', 'minimize'],
+  calls: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares', 'constrained'],
+  fit: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares', 'calls'],
   autodiff: ['support', 'linalg'],
 };
 

@@ -1,5 +1,5 @@
-export { minimize, minimizeAsync } from './minimize/minimize.js';
-export { leastSquares, leastSquaresAsync } from './least-squares/least-squares.js';
+export { minimize, minimizeAsync } from './calls/minimize.js';
+export { leastSquares, leastSquaresAsync } from './calls/least-squares.js';
 export { curveFit } from './fit/curve-fit.js';
 export { solveBTRS, solveTRS } from './subproblem/solve.js';
 export { sketchPreconditioner } from './subproblem/sketch.js';
@@ -22,7 +22,7 @@ export type {
   ConstraintLimits,
   FunctionConstraint,
   LinearConstraint,
-} from './minimize/constraints/options.js';
+} from './minimize/constraint-options.js';
 export type { Triplets } from './linalg/triplets.js';
 export type { Bounds } from './linalg/box.js';
 export type {

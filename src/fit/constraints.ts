@@ -1,4 +1,4 @@
-import type { Constraint } from '../minimize/constraints/options.js';
+import type { Constraint } from '../minimize/constraint-options.js';
 
 type Callback = (parameters: Float64Array, ...rest: never[]) => unknown;
 

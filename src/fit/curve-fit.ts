@@ -1,7 +1,7 @@
 import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
 import type { Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
-import type { Constraint } from '../minimize/constraints/options.js';
+import type { Constraint } from '../minimize/constraint-options.js';
 import { checkFits } from '../support/limits.js';
 import {
   aBoolean,

@@ -1,7 +1,7 @@
 import { ColumnWriter } from '../derivatives/jacobian.js';
 import { inverseCurvature, Scatter } from '../least-squares/covariance.js';
 import type { GaussNewton } from '../least-squares/gauss-newton.js';
-import { runFit } from '../least-squares/least-squares.js';
+import { runFit } from '../calls/least-squares.js';
 import type {
   LeastSquaresOptions,
   LeastSquaresResult,
@@ -9,7 +9,7 @@ import type {
 } from '../least-squares/options.js';
 import type { Curve } from '../linalg/curve.js';
 import type { Spectrum } from '../minimize/covariance/spectrum.js';
-import type { End } from '../minimize/run.js';
+import type { End } from '../minimize/end.js';
 import { runSync, type Task } from '../support/task.js';
 import { withNames } from './constraints.js';
 import { NO_PROMISES } from './model.js';

@@ -9,7 +9,7 @@ import {
   WRITTEN_UP_TO,
 } from '../minimize/covariance/sparse.js';
 import { Spectrum, type Errors } from '../minimize/covariance/spectrum.js';
-import type { End } from '../minimize/run.js';
+import type { End } from '../minimize/end.js';
 import { endings } from '../minimize/stopping/endings.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
 import type { Factorization } from './factorization.js';

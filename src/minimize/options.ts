@@ -21,7 +21,7 @@ import {
 } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
 import type { Bounds } from '../linalg/box.js';
-import { aListOfConstraints, type Constraint } from './constraints/options.js';
+import { aListOfConstraints, type Constraint } from './constraint-options.js';
 
 /** How a run ended. */
 export type Status =

@@ -1,5 +1,5 @@
 import { ColumnWriter } from '../../derivatives/jacobian.js';
-import { leastSquares } from '../../least-squares/least-squares.js';
+import { leastSquares } from '../../calls/least-squares.js';
 import type {
   LeastSquaresOptions,
   LeastSquaresResult,

@@ -1,4 +1,4 @@
-import { leastSquares } from '../../least-squares/least-squares.js';
+import { leastSquares } from '../../calls/least-squares.js';
 import type { Sample, SeparableModel } from './separable.js';
 
 /**

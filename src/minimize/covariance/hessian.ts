@@ -5,7 +5,7 @@ import type { Point } from '../../linalg/point.js';
 import { DONE, Interruption, type Task } from '../../support/task.js';
 import { unfixedOf, type RunContext } from '../context.js';
 import type { FunctionObjective } from '../function-objective.js';
-import type { End } from '../run.js';
+import type { End } from '../end.js';
 import { endings } from '../stopping/endings.js';
 import {
   DECOMPOSED_UP_TO,

@@ -1,4 +1,4 @@
-import type { RunState } from '../state.js';
+import type { RunState } from '../minimize/state.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 
 /** As for steps: a variable below this share of its unit is measured against that share. */

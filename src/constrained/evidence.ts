@@ -1,6 +1,6 @@
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
-import { HessianEvidence } from '../hessian-evidence.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
+import { HessianEvidence } from '../minimize/hessian-evidence.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 
 /** A fit's model leaves out the residuals' curvature, which a search for a saddle may need. */

@@ -1,9 +1,9 @@
-import { multiply } from '../../linalg/sparse/arithmetic.js';
-import type { Goal } from '../../subproblem/problem.js';
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
-import type { Model } from '../step/model.js';
-import type { ProjectedStepper } from '../step/projected-step.js';
+import { multiply } from '../linalg/sparse/arithmetic.js';
+import type { Goal } from '../subproblem/problem.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
+import type { Model } from '../minimize/step/model.js';
+import type { ProjectedStepper } from '../minimize/step/projected-step.js';
 import { Barrier, type Rows } from './barrier.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 

@@ -1,5 +1,5 @@
 // The constraints' Jacobian as one sparse matrix.
-import type { Pattern, Sparse } from '../../linalg/sparse/pattern.js';
+import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 
 /** A matrix with every entry, row by row. */
 export function fullMatrix(rows: number, columns: number): Sparse {

@@ -1,29 +1,19 @@
-import type { Point } from '../../linalg/point.js';
-import { checkFits, DOUBLES_PER_OBJECT } from '../../support/limits.js';
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
-import type { Objective } from '../objective.js';
-import type { CommonResult } from '../options.js';
-import type { Shown } from '../report.js';
-import { RunState } from '../state.js';
-import { endings, type Ending } from '../stopping/endings.js';
-import { verdictOnStart } from '../stopping/verdict.js';
+import type { Point } from '../linalg/point.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
+import type { ActiveSet } from '../minimize/end.js';
+import type { Objective } from '../minimize/objective.js';
+import type { CommonResult } from '../minimize/options.js';
+import type { Shown } from '../minimize/report.js';
+import { RunState } from '../minimize/state.js';
+import { endings, type Ending } from '../minimize/stopping/endings.js';
+import { verdictOnStart } from '../minimize/stopping/verdict.js';
 import { AugmentedLagrangian } from './lagrangian.js';
 import { MultiplierLoop } from './multiplier-loop.js';
-import type { Constraint } from './options.js';
+import type { Constraint } from '../minimize/constraint-options.js';
 import { Phase } from './phase.js';
 import { PiecewiseStepper } from './piecewise-step.js';
-
-/** The constraints that are active at the end of a run, with the Lagrangian's Hessian there. */
-export interface ActiveSet {
-  /** The share of ‖H‖ by which that may be wrong. */
-  readonly accuracy: number;
-  /** Their gradients. */
-  normals(): Float64Array[];
-  /** Call before `multiply`. */
-  centerAtEnd(): Task;
-  multiply(v: Float64Array, out: Float64Array): Task;
-}
 
 /** A run under constraints, and what its result is to say of them. */
 export class ConstrainedRun implements ActiveSet {

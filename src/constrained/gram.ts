@@ -1,5 +1,5 @@
-import type { Sparse } from '../../linalg/sparse/pattern.js';
-import { offsetOf, strideOf, type Workspace } from '../../linalg/workspace.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
+import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 
 /** So many rows are written out at a time. */
 const BLOCK = 64;

@@ -1,7 +1,11 @@
-import type { Task } from '../../support/task.js';
-import { VISIBLE } from '../step/ratio.js';
-import type { Ending } from '../stopping/endings.js';
-import { FEASIBLE, ROUGHLY_FEASIBLE, verdictOnViolation } from '../stopping/feasibility.js';
+import type { Task } from '../support/task.js';
+import { VISIBLE } from '../minimize/step/ratio.js';
+import type { Ending } from '../minimize/stopping/endings.js';
+import {
+  FEASIBLE,
+  ROUGHLY_FEASIBLE,
+  verdictOnViolation,
+} from '../minimize/stopping/feasibility.js';
 import type { Phase } from './phase.js';
 
 /** Restoration ends once the violation has fallen to this share. */

@@ -1,16 +1,17 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
 import { addErrors } from '../minimize/covariance/spectrum.js';
-import { runJob, type End } from '../minimize/run.js';
+import type { End } from '../minimize/end.js';
+import { runJob } from './run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
-import { fitErrors } from './covariance.js';
-import { GaussNewton } from './gauss-newton.js';
+import { fitErrors } from '../least-squares/covariance.js';
+import { GaussNewton } from '../least-squares/gauss-newton.js';
 import {
   LEAST_SQUARES_CHECKS,
   type LeastSquaresOptions,
   type LeastSquaresResult,
-} from './options.js';
+} from '../least-squares/options.js';
 
 /** A fit whose options are checked. */
 export interface Fit<Result> {

@@ -1,8 +1,8 @@
-import type { Point } from '../../linalg/point.js';
-import { multiply } from '../../linalg/sparse/arithmetic.js';
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
-import type { Model } from '../step/model.js';
+import type { Point } from '../linalg/point.js';
+import { multiply } from '../linalg/sparse/arithmetic.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
+import type { Model } from '../minimize/step/model.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 
 /** The line search ends at this relative change, or after the second figure in steps. */

@@ -1,15 +1,15 @@
-import type { JacobianOperator } from '../../derivatives/callbacks.js';
-import type { Context } from '../../derivatives/context.js';
-import { isOperator, readOperator } from '../../derivatives/jacobian-reader.js';
-import { OperatorEntries } from '../../derivatives/sparsity/operator-entries.js';
-import { checkFits } from '../../support/limits.js';
-import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../../linalg/matrix.js';
-import { multiply } from '../../linalg/sparse/arithmetic.js';
-import type { Sparse } from '../../linalg/sparse/pattern.js';
-import { Callback, type UserFunction } from '../../support/host.js';
-import type { Task } from '../../support/task.js';
-import { copyNumbers, entriesOf, isArrayLike } from '../../support/vectors.js';
-import type { Constraint, FunctionConstraint } from './options.js';
+import type { JacobianOperator } from '../derivatives/callbacks.js';
+import type { Context } from '../derivatives/context.js';
+import { isOperator, readOperator } from '../derivatives/jacobian-reader.js';
+import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
+import { checkFits } from '../support/limits.js';
+import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../linalg/matrix.js';
+import { multiply } from '../linalg/sparse/arithmetic.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
+import { Callback, type UserFunction } from '../support/host.js';
+import type { Task } from '../support/task.js';
+import { copyNumbers, entriesOf, isArrayLike } from '../support/vectors.js';
+import type { Constraint, FunctionConstraint } from '../minimize/constraint-options.js';
 import { fullMatrix, withoutZeros } from './stack.js';
 
 /** An operator with more rows and columns than this is searched for a pattern, at up to the second figure in products. */

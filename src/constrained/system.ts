@@ -1,15 +1,15 @@
-import type { Context } from '../../derivatives/context.js';
-import { Differencer } from '../../derivatives/differencer.js';
-import { JacobianDifferences } from '../../derivatives/jacobian-differences.js';
-import { DenseJacobian, SparseJacobian } from '../../derivatives/jacobian.js';
-import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
-import { addRows } from '../../linalg/sparse/arithmetic.js';
-import type { Sparse } from '../../linalg/sparse/pattern.js';
-import { strideOf } from '../../linalg/workspace.js';
-import type { Task } from '../../support/task.js';
-import { clear } from '../../support/vectors.js';
+import type { Context } from '../derivatives/context.js';
+import { Differencer } from '../derivatives/differencer.js';
+import { JacobianDifferences } from '../derivatives/jacobian-differences.js';
+import { DenseJacobian, SparseJacobian } from '../derivatives/jacobian.js';
+import { DENSE_UP_TO } from '../derivatives/sparsity/recovery.js';
+import { addRows } from '../linalg/sparse/arithmetic.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
+import { strideOf } from '../linalg/workspace.js';
+import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
 import { Entry } from './entry.js';
-import { readLimits, type Constraint } from './options.js';
+import { readLimits, type Constraint } from '../minimize/constraint-options.js';
 import { fullMatrix, Stack, type Band } from './stack.js';
 
 /** All the constraints of a run as one vector function c, with lower ≤ c(x) ≤ upper. */

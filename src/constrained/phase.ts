@@ -1,9 +1,9 @@
-import type { Task } from '../../support/task.js';
-import { iterate } from '../loop.js';
-import type { RunState } from '../state.js';
-import type { Step } from '../step/step.js';
-import type { Drift } from '../stopping/drift.js';
-import type { Ending } from '../stopping/endings.js';
+import type { Task } from '../support/task.js';
+import { iterate } from '../minimize/loop.js';
+import type { RunState } from '../minimize/state.js';
+import type { Step } from '../minimize/step/step.js';
+import type { Drift } from '../minimize/stopping/drift.js';
+import type { Ending } from '../minimize/stopping/endings.js';
 import { Gaps } from './gaps.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 import { PiecewiseStepper } from './piecewise-step.js';

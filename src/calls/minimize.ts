@@ -8,17 +8,18 @@ import {
   type ObjectiveFunction,
   type ProductFunction,
 } from '../derivatives/callbacks.js';
-import { isListOfConstraints } from './constraints/options.js';
-import { hessianErrors } from './covariance/hessian.js';
-import { addErrors } from './covariance/spectrum.js';
-import { FunctionObjective } from './function-objective.js';
+import { isListOfConstraints } from '../minimize/constraint-options.js';
+import { hessianErrors } from '../minimize/covariance/hessian.js';
+import { addErrors } from '../minimize/covariance/spectrum.js';
+import { FunctionObjective } from '../minimize/function-objective.js';
 import {
   MINIMIZE_CHECKS,
   type CommonResult,
   type MinimizeOptions,
   type MinimizeResult,
-} from './options.js';
-import { runJob, type End } from './run.js';
+} from '../minimize/options.js';
+import type { End } from '../minimize/end.js';
+import { runJob } from './run.js';
 
 function* finish(
   result: CommonResult,

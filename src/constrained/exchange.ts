@@ -1,10 +1,10 @@
-import type { Goal } from '../../subproblem/problem.js';
-import type { Task } from '../../support/task.js';
-import { clear } from '../../support/vectors.js';
-import type { RunContext } from '../context.js';
-import type { Model } from '../step/model.js';
-import type { ProjectedStepper } from '../step/projected-step.js';
-import type { Proposal } from '../step/step.js';
+import type { Goal } from '../subproblem/problem.js';
+import type { Task } from '../support/task.js';
+import { clear } from '../support/vectors.js';
+import type { RunContext } from '../minimize/context.js';
+import type { Model } from '../minimize/step/model.js';
+import type { ProjectedStepper } from '../minimize/step/projected-step.js';
+import type { Proposal } from '../minimize/step/step.js';
 import type { InteriorPath } from './interior.js';
 import type { Pieces } from './pieces.js';
 

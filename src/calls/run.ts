@@ -5,27 +5,17 @@ import { Random } from '../support/random.js';
 import { Interruption, type Task } from '../support/task.js';
 import { isArrayLike, nonEmptyEntries, readInto, readPositiveInto } from '../support/vectors.js';
 import { Box } from '../linalg/box.js';
-import type { Ending } from './stopping/endings.js';
-import { runLoop } from './loop.js';
-import { Model } from './step/model.js';
-import type { Point } from '../linalg/point.js';
-import { ConstrainedRun, type ActiveSet } from './constraints/run.js';
-import type { Objective } from './objective.js';
-import type { CommonOptions, CommonResult } from './options.js';
-import { ProjectedStepper } from './step/projected-step.js';
-import { CurvatureCheck } from './stopping/second-order.js';
-import type { RunContext } from './context.js';
-import { RunState } from './state.js';
-
-/** Where a run has ended. */
-export interface End {
-  readonly context: RunContext;
-  /** With f and its own gradient. */
-  readonly point: Point;
-  /** Vectors that are no longer needed. */
-  readonly work: readonly Float64Array[];
-  readonly active: ActiveSet | undefined;
-}
+import type { Ending } from '../minimize/stopping/endings.js';
+import { runLoop } from '../minimize/loop.js';
+import { Model } from '../minimize/step/model.js';
+import { ConstrainedRun } from '../constrained/run.js';
+import type { End } from '../minimize/end.js';
+import type { Objective } from '../minimize/objective.js';
+import type { CommonOptions, CommonResult } from '../minimize/options.js';
+import { ProjectedStepper } from '../minimize/step/projected-step.js';
+import { CurvatureCheck } from '../minimize/stopping/second-order.js';
+import type { RunContext } from '../minimize/context.js';
+import { RunState } from '../minimize/state.js';
 
 /** One kind of run: how to make its objective, and what to add to the common result. */
 export interface Job<Kind extends Objective, Result> {

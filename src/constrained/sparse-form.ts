@@ -1,13 +1,8 @@
-import { ANALYSIS_PRICE, PROBE_ABOVE, Recovery } from '../../derivatives/sparsity/recovery.js';
-import {
-  PatternBuilder,
-  transpose,
-  type Pattern,
-  type Sparse,
-} from '../../linalg/sparse/pattern.js';
-import type { SparseForm, SparseSource } from '../../linalg/sparse/structure.js';
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
+import { ANALYSIS_PRICE, PROBE_ABOVE, Recovery } from '../derivatives/sparsity/recovery.js';
+import { PatternBuilder, transpose, type Pattern, type Sparse } from '../linalg/sparse/pattern.js';
+import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
 import type { LagrangianHessian } from './curvature.js';
 import { Gram } from './gram.js';
 import { fullMatrix } from './stack.js';

@@ -1,5 +1,5 @@
-import type { Awaitable, JacobianOperator } from '../../derivatives/callbacks.js';
-import type { MatrixInput } from '../../linalg/matrix.js';
+import type { Awaitable, JacobianOperator } from '../derivatives/callbacks.js';
+import type { MatrixInput } from '../linalg/matrix.js';
 import {
   aFunction,
   anObject,
@@ -7,8 +7,8 @@ import {
   checkOptions,
   describe,
   type Check,
-} from '../../support/options.js';
-import { copyNumbers, type VectorInput, type VectorResult } from '../../support/vectors.js';
+} from '../support/options.js';
+import { copyNumbers, type VectorInput, type VectorResult } from '../support/vectors.js';
 
 /** What a constraint's values must be. Each limit is one number for all of them, or a vector. */
 export interface ConstraintLimits {

@@ -1,6 +1,6 @@
-import type { Model } from '../step/model.js';
-import type { OneWayLimits } from '../step/step.js';
-import { COARSE_TOLERANCE } from '../stopping/tolerances.js';
+import type { Model } from '../minimize/step/model.js';
+import type { OneWayLimits } from '../minimize/step/step.js';
+import { COARSE_TOLERANCE } from '../minimize/stopping/tolerances.js';
 import type { AugmentedLagrangian } from './lagrangian.js';
 import type { Pieces } from './pieces.js';
 

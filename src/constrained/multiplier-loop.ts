@@ -1,9 +1,9 @@
-import type { Task } from '../../support/task.js';
-import { entriesOf, readInto } from '../../support/vectors.js';
-import type { Step } from '../step/step.js';
-import { Drift } from '../stopping/drift.js';
-import { endings, type Ending } from '../stopping/endings.js';
-import { FEASIBLE, standsUnderConstraints } from '../stopping/feasibility.js';
+import type { Task } from '../support/task.js';
+import { entriesOf, readInto } from '../support/vectors.js';
+import type { Step } from '../minimize/step/step.js';
+import { Drift } from '../minimize/stopping/drift.js';
+import { endings, type Ending } from '../minimize/stopping/endings.js';
+import { FEASIBLE, standsUnderConstraints } from '../minimize/stopping/feasibility.js';
 import { closeGaps, estimateMultipliers } from './newton.js';
 import type { Phase } from './phase.js';
 import { restore } from './restoration.js';

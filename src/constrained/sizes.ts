@@ -1,6 +1,6 @@
-import type { Operator } from '../../linalg/operator.js';
-import type { Task } from '../../support/task.js';
-import type { RunContext } from '../context.js';
+import type { Operator } from '../linalg/operator.js';
+import type { Task } from '../support/task.js';
+import type { RunContext } from '../minimize/context.js';
 import type { LagrangianHessian } from './curvature.js';
 import type { Evaluation } from './lagrangian.js';
 import type { Penalty } from './penalty.js';

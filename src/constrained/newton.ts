@@ -1,6 +1,6 @@
 // Steps on the active set that no ratio judges: one for the first multipliers, and the last few.
-import type { Task } from '../../support/task.js';
-import { proposeExactly } from '../step/proposals.js';
+import type { Task } from '../support/task.js';
+import { proposeExactly } from '../minimize/step/proposals.js';
 import type { Phase } from './phase.js';
 
 const EPS = Number.EPSILON;
