@@ -1,5 +1,5 @@
 // AssemblyScript: the SIMD side of ../sparse/kernels.ts, which says what each of these does.
-import { addRows, dot, scale } from './kernels';
+import { addRows, dot, multiply, scale } from './kernels';
 
 function integer(at: usize): usize {
   return load<u32>(at << 2);
@@ -28,6 +28,23 @@ function listPairs(rows: usize, count: usize, places: usize, list: usize): usize
   return list;
 }
 
+/** Copies the first rows of a panel, column by column, with each column's sign applied. */
+function copySigned(
+  source: usize,
+  stride: usize,
+  width: usize,
+  rows: usize,
+  signs: usize,
+  out: usize,
+): void {
+  for (let k: usize = 0; k < width; k++, source += stride) {
+    const sign = load<f64>((signs + k) << 3);
+    for (let i: usize = 0; i < rows; i++, out++) {
+      store<f64>(out << 3, sign * load<f64>((source + i) << 3));
+    }
+  }
+}
+
 // Tiles of two pairs by three columns stay in registers. They read past the edge, and change only
 // what is inside, or above the diagonal.
 export function updatePanel(
@@ -40,8 +57,12 @@ export function updatePanel(
   places: usize,
   target: usize,
   targetStride: usize,
+  signs: usize,
   scratch: usize,
 ): void {
+  const factors = signs ? scratch + count : source;
+  const factorStep = (signs ? columns : stride) << 3;
+  if (signs) copySigned(source, stride, width, columns, signs, factors);
   const step = stride << 3;
   const span = step * width;
   const last = columns - 1;
@@ -65,20 +86,22 @@ export function updatePanel(
       let s2 = s0;
       let t2 = s0;
       let at = (source + j) << 3;
+      let from = (factors + j) << 3;
       const end = at + span;
       do {
         const low = v128.load(at + toLow);
         const high = v128.load(at + toHigh);
-        let factor = v128.load64_splat(at);
+        let factor = v128.load64_splat(from);
         s0 = f64x2.add(s0, f64x2.mul(low, factor));
         t0 = f64x2.add(t0, f64x2.mul(high, factor));
-        factor = v128.load64_splat(at, 8);
+        factor = v128.load64_splat(from, 8);
         s1 = f64x2.add(s1, f64x2.mul(low, factor));
         t1 = f64x2.add(t1, f64x2.mul(high, factor));
-        factor = v128.load64_splat(at, 16);
+        factor = v128.load64_splat(from, 16);
         s2 = f64x2.add(s2, f64x2.mul(low, factor));
         t2 = f64x2.add(t2, f64x2.mul(high, factor));
         at += step;
+        from += factorStep;
       } while (at < end);
       let place: usize = load<u32>(entry, 4);
       if (place & 1) {
@@ -105,17 +128,28 @@ export function updatePanel(
   }
 }
 
-export function factorPanel(panel: usize, height: usize, width: usize, scratch: usize): i32 {
+export function factorPanel(
+  panel: usize,
+  height: usize,
+  width: usize,
+  signs: usize,
+  scratch: usize,
+): i32 {
   for (let j: usize = 0; j < width; j++) {
     const diagonal = panel + j * height + j;
     for (let k: usize = 0; k < j; k++) {
       store<f64>((scratch + k) << 3, load<f64>((panel + k * height + j) << 3));
     }
+    if (signs) multiply(signs, scratch, scratch, j);
     addRows(panel + j, j, height, height - j, scratch, -1, diagonal);
-    const pivot = load<f64>(diagonal << 3);
+    let pivot = load<f64>(diagonal << 3);
+    if (signs) {
+      store<f64>((signs + j) << 3, copysign(1.0, pivot));
+      pivot = abs(pivot);
+    }
     if (!(pivot > 0 && pivot < Infinity)) return 0;
     const inverse = 1 / sqrt(pivot);
-    store<f64>(diagonal << 3, inverse);
+    store<f64>(diagonal << 3, signs ? inverse * load<f64>((signs + j) << 3) : inverse);
     scale(inverse, diagonal + 1, diagonal + 1, height - j - 1);
   }
   return 1;
@@ -211,6 +245,7 @@ export function solvePanels(
   rows: usize,
   values: usize,
   x: usize,
+  signs: usize,
   scratch: usize,
 ): void {
   for (let count: usize = 0; count < 2 * panels; count++) {
@@ -219,6 +254,7 @@ export function solvePanels(
     const height = integer(at + 4) - integer(at + 1);
     const panel = values + integer(at + 2);
     const list = rows + integer(at + 1);
+    if (signs && count == panels) multiply(signs, x, x, integer(at + 3));
     if (count < panels) forwardPanel(panel, height, width, list, x + integer(at), x, scratch);
     else backwardPanel(panel, height, width, list, x + integer(at), x, scratch);
   }

@@ -1,15 +1,23 @@
 import { offsetOf, strideOf, type Workspace } from '../workspace.js';
-import type { Symbolic } from './symbolic.js';
+import { WIDEST_PANEL, type Symbolic } from './symbolic.js';
 
 /** SIMD tiles read this many doubles past the last entry. */
 export const OVERHANG = 4;
 
-/** A supernodal Cholesky factorization that looks left (Ng and Peyton, 1993), for one pattern. */
+/** A signed update copies this many entries of its source. */
+const SIGNED_COPY = WIDEST_PANEL ** 2 + OVERHANG;
+
+/**
+ * A supernodal Cholesky factorization that looks left (Ng and Peyton, 1993), for one pattern. Its
+ * signed form is L·D·Lᵀ with ±1 in D. That has no pivoting, and so suits quasi-definite matrices.
+ */
 export class SparseCholesky {
   /** The lower triangle to factorize, and then its factor. The last entry takes what has no place. */
   readonly values: Float64Array;
   /** The vector to solve for, in the factor's order. */
   readonly work: Float64Array;
+  /** D in the signed form, in the factor's order. It has the matrix's inertia. */
+  readonly signs: Float64Array | undefined;
   readonly #scratch: number;
   readonly #rows: Int32Array;
   readonly #layout: Int32Array;
@@ -22,13 +30,17 @@ export class SparseCholesky {
   readonly #reached: Int32Array;
   #cursor = 0;
 
-  static footprint({ order, panels, rows, firstValues }: Symbolic): number {
+  static footprint(
+    { order, panels, rows, firstValues }: Symbolic,
+    isSigned: boolean = false,
+  ): number {
     const integers = [rows.length, 3 * panels + 3, order.length].map((count) =>
       strideOf(Math.ceil(count / 2)),
     );
     return (
       strideOf(firstValues[panels] + OVERHANG) +
       2 * strideOf(order.length) +
+      (isSigned ? strideOf(order.length + SIGNED_COPY) : 0) +
       integers.reduce((a, b) => a + b)
     );
   }
@@ -36,11 +48,13 @@ export class SparseCholesky {
   constructor(
     private readonly space: Workspace,
     readonly symbolic: Symbolic,
+    isSigned: boolean = false,
   ) {
     const { order, panels, rows, firstColumns, firstRows, firstValues } = symbolic;
     this.values = space.vector(firstValues[panels] + OVERHANG);
     this.work = space.vector(order.length);
-    this.#scratch = offsetOf(space.vector(order.length));
+    this.signs = isSigned ? space.vector(order.length) : undefined;
+    this.#scratch = offsetOf(space.vector(order.length + (isSigned ? SIGNED_COPY : 0)));
     (this.#rows = space.integers(rows.length)).set(rows);
     this.#layout = space.integers(3 * panels + 3);
     this.#places = space.integers(order.length);
@@ -78,7 +92,7 @@ export class SparseCholesky {
     return firstValues[panel] + (column - firstColumns[panel]) * (end - first) + at - first;
   }
 
-  /** Factorizes `values` in place. False if the matrix is not positive definite. */
+  /** Factorizes `values` in place. False if the matrix is not positive definite, or in the signed form if a pivot is zero. */
   factorize(): boolean {
     const { kernels } = this.space;
     const { panels, firstColumns, firstRows, firstValues, rows } = this.symbolic;
@@ -93,6 +107,7 @@ export class SparseCholesky {
       this.#rows.byteOffset >>> 2,
       places.byteOffset >>> 2,
     ];
+    const signs = this.signs ? offsetOf(this.signs) : 0;
     for (let panel = 0; panel < panels; panel++) {
       const height = firstRows[panel + 1] - firstRows[panel];
       const width = firstColumns[panel + 1] - firstColumns[panel];
@@ -114,12 +129,14 @@ export class SparseCholesky {
           placesAt,
           target,
           height,
+          signs && signs + firstColumns[source],
           this.#scratch,
         );
         this.#passOn(source, to);
         source = next;
       }
-      if (!kernels.factorPanel(target, height, width, this.#scratch)) return false;
+      const ownSigns = signs && signs + firstColumns[panel];
+      if (!kernels.factorPanel(target, height, width, ownSigns, this.#scratch)) return false;
       this.#passOn(panel, firstRows[panel] + width);
     }
     return true;
@@ -135,7 +152,7 @@ export class SparseCholesky {
     this.#heads[panel] = source;
   }
 
-  /** work = (L·Lᵀ)⁻¹·work */
+  /** work = (L·D·Lᵀ)⁻¹·work */
   solve(): void {
     const [layout, rows] = [this.#layout.byteOffset >>> 2, this.#rows.byteOffset >>> 2];
     this.space.kernels.solvePanels(
@@ -144,6 +161,7 @@ export class SparseCholesky {
       rows,
       offsetOf(this.values),
       offsetOf(this.work),
+      this.signs ? offsetOf(this.signs) : 0,
       this.#scratch,
     );
   }

@@ -1,10 +1,7 @@
 import type { Task } from '../../support/task.js';
 import { blocksOf, graphOfCliques, graphOfSymmetric, type Graph } from './graph.js';
 import { distinctRows, symmetrized, withoutRepeats, type Pattern, type Sparse } from './pattern.js';
-import { analyze, type Symbolic } from './symbolic.js';
-
-/** A factor may have this many entries (800 MB), and so may the list of where its terms go. */
-const MOST_ENTRIES = 1e8;
+import { analyze, MOST_ENTRIES, type Symbolic } from './symbolic.js';
 
 /** Beyond this many variables, a run needs all of its memory for itself. */
 export const SPARSE_UP_TO = 5e6;

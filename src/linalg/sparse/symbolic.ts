@@ -3,11 +3,14 @@ import { eliminationCost, minimumDegree } from './ordering.js';
 import { doubled, type Pattern } from './pattern.js';
 
 /** A panel is at most this wide, so that the part in use stays in cache. */
-const WIDEST_PANEL = 32;
+export const WIDEST_PANEL = 32;
 
 /** A supernode takes in its last child if no more than this share of the two would be zeros, or twice that if they are narrow. */
 const ZEROS_ALLOWED = 0.15;
 const NARROW = 8;
+
+/** A factor may have this many entries (800 MB). */
+export const MOST_ENTRIES = 1e8;
 
 /** The shape of a Cholesky factor, as dense panels of neighbouring columns that are stored column by column. */
 export interface Symbolic {
