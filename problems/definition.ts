@@ -20,6 +20,8 @@ export interface Sizes {
   readonly usual: number;
   readonly least: number;
   readonly multipleOf: number;
+  /** For a problem on a grid of N steps: how n follows from N, in words and as a function. */
+  readonly grid?: { readonly formula: string; size(N: number): number };
 }
 
 export interface Definition {
@@ -52,6 +54,28 @@ export function scalable(
       start: table(n, (i) => (typeof start === 'number' ? start : start(i, n))),
       objective: objective(n),
     }),
+  };
+}
+
+/** The least N whose grid has n variables or more. */
+export function stepsFor(n: number, size: (N: number) => number): number {
+  let N = 1;
+  while (size(N) < n) N++;
+  return N;
+}
+
+/** A problem on a grid of N steps, from 4 on, which has `size(N)` variables. */
+export function onGrid(
+  source: string,
+  formula: string,
+  size: (N: number) => number,
+  usual: number,
+  build: (N: number) => Instance,
+): Definition {
+  return {
+    source,
+    sizes: { usual: size(usual), least: size(4), multipleOf: 1, grid: { formula, size } },
+    build: (n) => build(stepsFor(n, size)),
   };
 }
 

@@ -13,7 +13,7 @@ import { BOUNDED } from './bounded.js';
 import { CHAINS } from './chains.js';
 import { CONSTRAINED } from './constrained/index.js';
 import { COUPLED } from './coupled.js';
-import type { Definition } from './definition.js';
+import { stepsFor, type Definition } from './definition.js';
 import { FITS } from './fits.js';
 import { HAND_WRITTEN, type Loops } from './hand-written.js';
 import { SMALL } from './small.js';
@@ -61,18 +61,25 @@ const DEFINITIONS = new Map(Object.entries({ ...CUTEST, ...CONSTRAINED }));
 /** The names of the problems without constraints, in alphabetical order: 80 without bounds and 10 with. */
 export const problems: readonly string[] = Object.freeze(Object.keys(CUTEST).sort());
 
-/** The names of the problems with constraints, in alphabetical order: 104 of Hock and Schittkowski's, and 3 of any size. */
+/** The names of the problems with constraints, in alphabetical order: 104 of Hock and Schittkowski's, and 9 of any size. */
 export const constrainedProblems: readonly string[] = Object.freeze(
   Object.keys(CONSTRAINED).sort(),
 );
 
 function checkSize(
   name: string,
-  { least, multipleOf }: NonNullable<Definition['sizes']>,
+  { least, multipleOf, grid }: NonNullable<Definition['sizes']>,
   n: number,
 ): void {
-  if (n >= least && n <= LARGEST && n % multipleOf === 0) return;
-  const multiple = multipleOf > 1 ? ` that is a multiple of ${multipleOf}` : '';
+  const isInRange = n >= least && n <= LARGEST;
+  if (isInRange && n % multipleOf === 0 && (!grid || grid.size(stepsFor(n, grid.size)) === n)) {
+    return;
+  }
+  const multiple = grid
+    ? ` that is ${grid.formula} for a whole N`
+    : multipleOf > 1
+      ? ` that is a multiple of ${multipleOf}`
+      : '';
   throw new RangeError(`${name} needs an n from ${least} to ${LARGEST}${multiple}, but n is ${n}.`);
 }
 

@@ -19,3 +19,5 @@ export const LANCELOT = 'Conn, Gould and Toint, LANCELOT (1992)';
 export const LI =
   'Li, The Secant/Finite Difference Algorithm for Solving Sparse Nonlinear Systems of Equations';
 export const OPTIMA = 'The OPTIMA User Manual, issue 8 (1989)';
+
+export const cops = (what: string): string => `Dolan, Moré and Munson, the COPS set: ${what}`;

@@ -1,5 +1,7 @@
 import type { Definition } from '../definition.js';
 import { APPLIED } from './applied.js';
+import { CONTROL } from './control.js';
+import { DESIGN } from './design.js';
 import { LARGER } from './larger.js';
 import { define, type Statement } from './notation.js';
 import { SCALABLE } from './scalable.js';
@@ -12,4 +14,6 @@ export const CONSTRAINED: Record<string, Definition> = {
     Object.entries(STATEMENTS).map(([name, text]) => [name, define(name, text)]),
   ),
   ...SCALABLE,
+  ...CONTROL,
+  ...DESIGN,
 };
