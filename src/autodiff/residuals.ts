@@ -3,7 +3,7 @@ import { TRACED_PATTERN, type Pattern } from '../linalg/sparse/pattern.js';
 import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
 import { readVector, type VectorInput } from '../support/vectors.js';
 import { Recorder, type AutodiffOptions } from './recorder.js';
-import { jacobianPattern } from './tape/sparsity.js';
+import { hessianPattern, jacobianPattern } from './tape/sparsity.js';
 import type { Operand, Traced } from './traced.js';
 import { valueOf } from './values/operand.js';
 import type { Value } from './values/value.js';
@@ -85,6 +85,9 @@ export function autodiffResiduals(
 
   const hvp: DifferentiatedResiduals['hvp'] = (x, weights, v, out) =>
     recorder.forProduct(x).hessianTimes(v, out, weights);
+  Object.defineProperty(hvp, TRACED_PATTERN, {
+    value: (x: Float64Array) => hessianPattern(recorder.forProduct(x).tape, x.length),
+  });
 
   return Object.assign(residuals, { jacobian, linearize, hvp });
 }

@@ -6,7 +6,8 @@ import { Interruption, type Task } from '../support/task.js';
 import { isArrayLike, nonEmptyEntries, readInto, readPositiveInto } from '../support/vectors.js';
 import { Box } from '../linalg/box.js';
 import type { Ending } from '../minimize/stopping/endings.js';
-import { runLoop } from '../minimize/loop.js';
+import { Reporter } from '../minimize/report.js';
+import { LoopRun, type Run } from '../minimize/run.js';
 import { Model } from '../minimize/step/model.js';
 import { ConstrainedRun } from '../constrained/run.js';
 import type { End } from '../minimize/end.js';
@@ -38,17 +39,11 @@ function footprint(n: number, options: CommonOptions, forObjective: number): num
     Number(options.differenceStep !== undefined) +
     Number(!!options.warmStart) +
     Number(!!options.reuse?.lastStep);
-  const forBounds = options.bounds ? Box.VECTORS + ProjectedStepper.VECTORS : 0;
-  const forConstraints = options.constraints?.length ? ConstrainedRun.VECTORS : 0;
-  const vectors =
-    1 +
-    RunState.VECTORS +
-    CurvatureCheck.VECTORS +
-    optional +
-    forBounds +
-    forConstraints +
-    forObjective;
-  return vectors * strideOf(n) + Model.footprint(n, options);
+  const shared = 1 + optional + forObjective + (options.bounds ? Box.VECTORS : 0);
+  if (options.constraints?.length) return (shared + ConstrainedRun.VECTORS) * strideOf(n);
+  const forLoop =
+    RunState.VECTORS + CurvatureCheck.VECTORS + (options.bounds ? ProjectedStepper.VECTORS : 0);
+  return (shared + forLoop) * strideOf(n) + Model.footprint(n, options);
 }
 
 function createWorkspace(n: number, options: CommonOptions, forObjective: number): Workspace {
@@ -70,34 +65,29 @@ function* runToEnding(run: Task<Ending>): Task<Ending> {
   }
 }
 
-function startFromEarlierResult({ model, context }: RunState): void {
-  const { warmStart, reuse } = context.options;
-  const direction = warmStart?.subspace?.[0];
-  if (!direction || reuse?.subspace === false) return;
-  model.nextStart = readInto(direction, 'warmStart.subspace[0]', context.space.vector());
-}
-
-function resultOf(state: RunState, { status, reason, message }: Ending): CommonResult {
-  const { current, radius, model, context, spare } = state;
-  context.space.axpby(1, current.x, -1, context.start, spare.x);
+function resultOf(
+  run: Run,
+  start: Float64Array,
+  { status, reason, message }: Ending,
+): CommonResult {
+  const { x, f, gradient } = run.point;
+  const displacement = x.slice();
+  for (let j = 0; j < x.length; j++) displacement[j] -= start[j];
   const result: CommonResult = {
-    x: current.x.slice(),
-    f: current.f,
-    gradient: current.gradient.slice(),
-    gradientNorm: state.gradientNorm,
+    x: x.slice(),
+    f,
+    gradient: gradient.slice(),
     converged: status === 'converged',
     status,
     message,
-    iterations: state.iterations,
-    radius: radius.lastUseful,
-    multiplier: model.multiplier,
-    subspace: [spare.x.slice()],
+    subspace: [displacement],
+    ...run.outcome(),
   };
   if (reason) result.reason = reason;
   return result;
 }
 
-/** Sets a run up, takes it through the outer loop, and gives its memory back however it ends. */
+/** Sets a run up, takes it through its method, and gives its memory back however it ends. */
 export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>): Task<Result> {
   const { options } = job;
   // The workspace tells better than a bare vector how many variables would fit.
@@ -124,29 +114,19 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
       host: new Host(job.promiseAdvice, options.maxTime, options.signal),
     };
     const objective = job.createObjective(context);
-    const constrained = options.constraints?.length
+    const run = options.constraints?.length
       ? new ConstrainedRun(context, objective, options.constraints)
-      : undefined;
-    const state = constrained?.state ?? new RunState(context, objective);
-    startFromEarlierResult(state);
-    const ending = yield* runToEnding(constrained?.run() ?? runLoop(state));
+      : new LoopRun(context, objective);
+    const ending = yield* runToEnding(run.run());
     context.host.applyLimits(false);
-    state.reporter.finish(ending);
-    const result = resultOf(state, ending);
-    if (options.constraints) {
-      Object.assign(
-        result,
-        constrained?.outcome() ?? { constraintViolation: 0, lagrangeMultipliers: [] },
-      );
-    }
-    const { current, spare } = state;
-    const end = {
+    new Reporter(context).finish(ending);
+    const { point, work, active } = run;
+    return yield* job.finish(resultOf(run, start, ending), objective, {
       context,
-      point: constrained?.point ?? current,
-      work: [spare.x, spare.gradient],
-      active: constrained,
-    };
-    return yield* job.finish(result, objective, end);
+      point,
+      work,
+      active,
+    });
   } finally {
     space.release();
   }

@@ -1,66 +1,178 @@
+import { Drift } from '../minimize/stopping/drift.js';
+import { endings, type Ending } from '../minimize/stopping/endings.js';
 import type { Task } from '../support/task.js';
-import { VISIBLE } from '../minimize/step/ratio.js';
-import type { Ending } from '../minimize/stopping/endings.js';
-import {
-  FEASIBLE,
-  ROUGHLY_FEASIBLE,
-  verdictOnViolation,
-} from '../minimize/stopping/feasibility.js';
-import type { Phase } from './phase.js';
+import { InteriorPoint } from './method.js';
+import type { Monitor, RunMonitor } from './monitor.js';
+import { ElasticProgram, type ElasticIterate } from './program/elastic.js';
+import type { UserIterate, UserProgram } from './program/user-program.js';
+import { PUSH, pushedInside } from './path/start.js';
+import { FEASIBLE, ROUGHLY_FEASIBLE, State } from './state.js';
+import { Stepper } from './step/stepper.js';
+import { workspaceFor } from './workspace.js';
 
-/** Restoration ends once the violation has fallen to this share. */
-const ENOUGH = 1e-3;
+/** Each restoration cuts the violation by this factor more than the one before, so that none is undone for ever. */
+const ENOUGH = 0.1;
 
-/** The random directions to try at each length, in units of the variables' sizes, and how often that may help. */
-const DIRECTIONS = 4;
-const LENGTHS = [1, 0.3, 0.1, 10, 1e-2, 1e3, 1e-4, 1e-6];
-const MAX_ESCAPES = 3;
+/** It goes on past that for as long as each step cuts the violation by this factor. */
+const FAST = 0.2;
 
-/**
- * A product of variables that are all zero has neither slope nor curvature, and responds to no
- * single one of them. So the violation is sampled along directions that move them all.
- */
-function* escapeByChance({ state, lagrangian }: Phase): Task<boolean> {
-  const { current, trial, context, ratioTest } = state;
-  const { box, random, options } = context;
-  if (state.iterations >= (options.maxIterations ?? Infinity)) return false;
-  const wanted = (1 - 1e-6) * current.f - VISIBLE * ratioTest.noise(current);
-  for (let k = 0; k < LENGTHS.length * DIRECTIONS; k++) {
-    for (let j = 0; j < trial.x.length; j++) {
-      const move = LENGTHS[k % LENGTHS.length] * lagrangian.sizes.ofVariables[j] * random.uniform();
-      const isBlocked = box && box.clamp(j, current.x[j] + move) === current.x[j];
-      trial.x[j] = current.x[j] + (isBlocked ? -move : move);
+/** A constraint whose slope has all but vanished is weighed as at the start, up to this many times its size. */
+const VANISHED = 1e4;
+
+/** A variable that is this many times its start has gone further than the barrier alone would take it. */
+const FAR = 1e4;
+
+/** A constraint is named if it has this share of the largest violation. */
+const WORTH_NAMING = 1e-3;
+
+/** Stands for the ending of a restoration that has done enough. */
+const RESTORED: Ending = { status: 'stopped', message: '' };
+
+/** Minimizes the violation alone, by the same method, where steps for the problem itself have failed. */
+export class Restoration implements Monitor {
+  count = 0;
+  readonly #program: ElasticProgram;
+  readonly #state: State;
+  readonly #stepper: Stepper;
+  #method: InteriorPoint | undefined;
+  #target = 0;
+  #last = 0;
+  #drift!: Drift;
+
+  constructor(
+    private readonly outer: State,
+    private readonly user: UserProgram,
+    private readonly monitor: RunMonitor,
+  ) {
+    const space = workspaceFor(outer.context.space, user.n + 2 * user.m, ElasticProgram.VECTORS);
+    this.#program = new ElasticProgram(user, space);
+    this.#state = new State(outer.context, this.#program, space, {});
+    this.#stepper = new Stepper(this.#state);
+  }
+
+  /** Gives an ending if the violation cannot be brought down. */
+  *run(): Task<Ending | undefined> {
+    const { outer } = this;
+    this.#begin();
+    this.#target = ENOUGH ** ++this.count * (this.#last = this.#violation());
+    this.#drift = new Drift(outer.context.space, outer.context.start, this.#last);
+    this.#method ??= new InteriorPoint(this.#state, this.#stepper, this, undefined);
+    let ending: Ending | undefined;
+    try {
+      ending = yield* this.#method.solve(false);
+    } finally {
+      this.#handBack();
     }
-    box?.project(trial.x);
-    if ((yield* state.probe(trial, false)) < wanted && (yield* state.jump(true))) return true;
+    outer.sizes.measure(outer.current);
+    return !ending || ending === RESTORED || outer.isFeasible(ROUGHLY_FEASIBLE)
+      ? undefined
+      : this.#verdict(ending);
   }
-  return false;
-}
 
-/** Minimizes the violation alone. Gives an ending if that cannot be brought down. */
-export function* restore(phase: Phase): Task<Ending | undefined> {
-  const { state, lagrangian, gaps } = phase;
-  const { hessian, penalty, sizes, system } = lagrangian;
-  const target = Math.max(ENOUGH * gaps.violation(true), FEASIBLE);
-  hessian.share = 0;
-  sizes.strength = 1;
-  penalty.multipliers.fill(0);
-  for (let escapes = 0; ; escapes++) {
-    phase.forgetSteps();
-    const ending = yield* phase.iterate(() => gaps.violation(true) <= target);
-    if (ending?.status === 'max-iterations' || ending?.reason === 'gradient') return ending;
-    if (!ending || gaps.violation(true) <= ROUGHLY_FEASIBLE) break;
-    if (escapes < MAX_ESCAPES && (yield* escapeByChance(phase))) continue;
-    const { values } = lagrangian.at(state.current);
-    return verdictOnViolation({
-      ending,
-      violations: values.map((_, i) => system.violationOf(values, i)),
-      sizes: sizes.ofConstraints,
-      nameOf: (i) => system.nameOf(i),
-      isNoise: state.current.f <= VISIBLE * state.ratioTest.noise(state.current),
-    });
+  #begin(): void {
+    const { outer } = this;
+    const { n, m, lower, upper } = this.user;
+    const [program, state] = [this.#program, this.#state];
+    for (const role of ['current', 'trial', 'spare'] as const) {
+      (state[role] as ElasticIterate).inner = outer[role] as UserIterate;
+    }
+    const current = state.current as ElasticIterate;
+    current.v.set(outer.current.v.subarray(0, n));
+    for (let i = 0, j = n; i < m; i++, j++) {
+      const size = outer.sizes.typical[j];
+      program.sizes[i] = Math.min(Math.max(size, outer.sizes.firstOf(i)), VANISHED * size);
+      current.v[m + j] = pushedInside(
+        outer.current.values[i],
+        lower[j],
+        upper[j],
+        program.sizes[i],
+        PUSH,
+      );
+      current.v[j] = (outer.current.values[i] - current.v[m + j]) / program.sizes[i];
+    }
+    program.takeValues(current);
+    program.takeSlopes(current);
+    state.sizes.measure(current);
+    state.outdate();
+    outer.y.fill(0);
   }
-  hessian.share = 1;
-  phase.forgetSteps();
-  return undefined;
+
+  /** Makes the user's state follow this one. */
+  #handBack(): void {
+    for (const role of ['current', 'trial', 'spare'] as const) {
+      this.outer[role] = (this.#state[role] as ElasticIterate).inner;
+    }
+    this.outer.previous = (this.#state.previous as ElasticIterate).inner;
+    this.outer.outdate();
+    this.outer.updateResiduals();
+  }
+
+  #shareOf(i: number): number {
+    return this.outer.sizes.violationOf(this.outer.current, i) / this.#program.sizes[i];
+  }
+
+  #violation(): number {
+    return Math.sqrt(this.#program.sizes.reduce((sum, _, i) => sum + this.#shareOf(i) ** 2, 0));
+  }
+
+  #verdict(ending: Ending): Ending {
+    const { outer, user } = this;
+    const rows = [...this.#program.sizes.keys()];
+    const least = WORTH_NAMING * rows.reduce((most, i) => Math.max(most, this.#shareOf(i)), 0);
+    const named = rows.filter((i) => this.#shareOf(i) > least);
+    const names = endings.names(
+      named.map((i) => user.system.nameOf(i)),
+      [...named.keys()],
+    );
+    const violation = rows.reduce(
+      (most, i) => Math.max(most, outer.sizes.violationOf(outer.current, i)),
+      0,
+    );
+    if (ending.status === 'converged' || ending.reason === 'plateau') {
+      return endings.infeasible(names, violation);
+    }
+    if (ending.reason === 'runaway') return endings.metOnlyFarOut(names, violation);
+    return ending.status === 'non-finite' ? ending : endings.roughConstraints(names, violation);
+  }
+
+  checkBudget(): void {
+    this.monitor.checkBudget();
+  }
+
+  longest(move: Float64Array): number {
+    return this.monitor.longest(move);
+  }
+
+  record(accepted: boolean, ratio: number): Task {
+    this.#handBack();
+    return this.monitor.record(accepted, ratio);
+  }
+
+  ending(): Ending | undefined {
+    const { outer } = this;
+    outer.sizes.measure(outer.current);
+    const [before, violation] = [this.#last, (this.#last = this.#violation())];
+    if ((violation <= this.#target && violation >= FAST * before) || outer.isFeasible(FEASIBLE)) {
+      return RESTORED;
+    }
+    return this.#isRunningAway(violation, before - violation)
+      ? endings.runaway('x', violation)
+      : undefined;
+  }
+
+  /** Whether x has gone far out, and goes on growing though the violation has levelled off. */
+  #isRunningAway(violation: number, gain: number): boolean {
+    const { current, previous, context } = this.outer;
+    const point = { ...(current as UserIterate).point, f: violation };
+    this.#drift.record(
+      point,
+      this.outer.sizeOf(point.x.map((x, j) => x - previous.v[j])),
+      gain,
+      false,
+    );
+    const far = this.#method!.hasLimits ? FAR : 1;
+    return this.#drift
+      .runaways(point)
+      .some((j) => Math.abs(point.x[j]) > far * Math.max(Math.abs(context.start[j]), 1));
+  }
 }

@@ -1,98 +1,183 @@
 import type { Point } from '../linalg/point.js';
-import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
-import type { Task } from '../support/task.js';
+import type { Constraint } from '../minimize/constraint-options.js';
 import type { RunContext } from '../minimize/context.js';
 import type { ActiveSet } from '../minimize/end.js';
 import type { Objective } from '../minimize/objective.js';
-import type { CommonResult } from '../minimize/options.js';
-import type { Shown } from '../minimize/report.js';
-import { RunState } from '../minimize/state.js';
+import type { Outcome, Run } from '../minimize/run.js';
 import { endings, type Ending } from '../minimize/stopping/endings.js';
-import { verdictOnStart } from '../minimize/stopping/verdict.js';
-import { AugmentedLagrangian } from './lagrangian.js';
-import { MultiplierLoop } from './multiplier-loop.js';
-import type { Constraint } from '../minimize/constraint-options.js';
-import { Phase } from './phase.js';
-import { PiecewiseStepper } from './piecewise-step.js';
+import { checkFits, DOUBLES_PER_OBJECT } from '../support/limits.js';
+import type { Task } from '../support/task.js';
+import { entriesOf, readInto } from '../support/vectors.js';
+import { InteriorPoint } from './method.js';
+import { gradientNormAt, RunMonitor, violationAt } from './monitor.js';
+import { ConstraintSystem } from './program/system.js';
+import { UserProgram, type UserIterate } from './program/user-program.js';
+import { Restoration } from './restoration.js';
+import { PUSH, pushedInside } from './path/start.js';
+import { State } from './state.js';
+import { hasSlopes } from './program/program.js';
+import { Stepper } from './step/stepper.js';
+import { LagrangianAudit } from './stopping/audit.js';
+import { workspaceFor } from './workspace.js';
+
+/** A variable at zero has no size until its derivatives show one. Meanwhile it leaves its bound by this share of the others. */
+const HAIR = 1e-12;
+
+/** By then a restoration goes all the way to the constraints, so that more of them cannot help. */
+const MOST_RESTORATIONS = 16;
 
 /** A run under constraints, and what its result is to say of them. */
-export class ConstrainedRun implements ActiveSet {
-  static readonly VECTORS = AugmentedLagrangian.VECTORS + PiecewiseStepper.VECTORS;
-  readonly state: RunState;
-  readonly #lagrangian: AugmentedLagrangian;
+export class ConstrainedRun implements Run, ActiveSet {
+  static readonly VECTORS = UserProgram.VECTORS + LagrangianAudit.VECTORS + 2;
+  readonly active: ActiveSet = this;
+  readonly #system: ConstraintSystem;
+  readonly #first: Point;
+  #program!: UserProgram;
+  #state!: State;
+  #stepper!: Stepper;
+  #monitor: RunMonitor | undefined;
 
   constructor(
-    context: RunContext,
-    objective: Objective,
+    private readonly context: RunContext,
+    private readonly objective: Objective,
     constraints: readonly Constraint<boolean>[],
   ) {
-    this.#lagrangian = new AugmentedLagrangian(context, objective, constraints);
-    this.state = new RunState(context, this.#lagrangian, (point) => this.#shown(point));
+    const { space } = context;
+    this.#system = new ConstraintSystem(context, constraints);
+    this.#first = { x: space.vector(), gradient: space.vector().fill(NaN), f: NaN };
   }
 
   *run(): Task<Ending> {
-    const [{ state }, lagrangian] = [this, this.#lagrangian];
-    yield* state.start();
-    const { own, values } = lagrangian.at(state.current);
-    const i = values.findIndex((value) => !Number.isFinite(value));
-    if (Number.isFinite(own.f) && i >= 0) {
-      return endings.nonFiniteStart(lagrangian.system.nameOf(i), values[i]);
+    const { context } = this;
+    const refusal = yield* this.#start();
+    if (refusal) return refusal;
+    const [state, stepper] = [this.#state, this.#stepper];
+    const isWarm = this.#readWarmStart();
+    state.sizes.measure(state.current, context.start);
+    state.updateResiduals();
+    const monitor = (this.#monitor = new RunMonitor(context, state, stepper));
+    if (context.options.verbose) {
+      monitor.reporter.start(
+        { f: state.current.f, constraintViolation: violationAt(state) },
+        gradientNormAt(state),
+      );
     }
-    return (
-      verdictOnStart(own.f, state.gradientNorm) ??
-      (yield* new MultiplierLoop(new Phase(state, lagrangian)).run())
+    context.host.applyLimits(true);
+    const suspects = this.#suspects();
+    const audit = suspects ? new LagrangianAudit(context, state, suspects) : undefined;
+    const method = new InteriorPoint(state, stepper, monitor, audit && (() => audit.run()));
+    let ending = yield* method.solve(isWarm);
+    if (ending) return ending;
+    const restoration = new Restoration(state, this.#program, monitor);
+    while (!ending && restoration.count < MOST_RESTORATIONS) {
+      ending = (yield* restoration.run()) ?? (yield* method.solve(false, PUSH * PUSH));
+    }
+    return ending ?? endings.noMultipliers();
+  }
+
+  /** Evaluates the start, just within the bounds since f may have no value on them. Gives an ending if it is not finite. */
+  *#start(): Task<Ending | undefined> {
+    const { context, objective } = this;
+    const { space, start, box, options } = context;
+    const [system, first] = [this.#system, this.#first];
+    space.copy(start, first.x);
+    const stays = options.maxIterations === 0 || options.warmStart?.lagrangeMultipliers;
+    if (!stays) this.#leaveBounds();
+    yield* objective.evaluate(first);
+    const values = yield* system.evaluate(first.x, undefined);
+    const own = workspaceFor(space, space.n + values.length, 2);
+    const program = (this.#program = new UserProgram(context, objective, system, first, own));
+    const state = (this.#state = new State(context, program, own, options));
+    this.#stepper = new Stepper(state);
+    const { current } = state;
+    current.v.fill(0).set(first.x);
+    current.values.set(values);
+    let refusal = yield* this.#differentiateStart();
+    if (refusal && box && options.maxIterations !== 0 && stays) {
+      this.#leaveBounds();
+      current.v.set(first.x);
+      yield* state.program.evaluate(current);
+      refusal = yield* this.#differentiateStart();
+    }
+    return refusal;
+  }
+
+  #leaveBounds(): void {
+    const { space, start, box, scale } = this.context;
+    const hair = HAIR * Math.min(1, space.maxAbs(start) || 1);
+    for (let j = 0; box && j < start.length; j++) {
+      const size = scale ? scale[j] : Math.abs(start[j]) || hair / PUSH;
+      this.#first.x[j] = pushedInside(start[j], box.lower[j], box.upper[j], size, PUSH);
+    }
+  }
+
+  *#differentiateStart(): Task<Ending | undefined> {
+    const { current } = this.#state;
+    if (!Number.isFinite(current.f)) return endings.nonFiniteStart('f', current.f);
+    const i = current.values.findIndex((value) => !Number.isFinite(value));
+    if (i >= 0) return endings.nonFiniteStart(this.#system.nameOf(i), current.values[i]);
+    yield* this.#state.program.differentiate(current);
+    return hasSlopes(current, this.#program)
+      ? undefined
+      : endings.nonFiniteStart('The gradient', NaN);
+  }
+
+  #readWarmStart(): boolean {
+    const { entries } = this.#system;
+    const given = this.context.options.warmStart?.lagrangeMultipliers;
+    const isAlike =
+      given?.length === entries.length &&
+      entries.every(
+        ({ length }, k) => entriesOf(given[k], 'warmStart.lagrangeMultipliers').length === length,
+      );
+    if (!isAlike) return false;
+    entries.forEach((entry, k) =>
+      readInto(given[k], `warmStart.lagrangeMultipliers[${k}]`, entry.partOf(this.#state.y)),
     );
+    return true;
   }
 
-  #shown(point: Point): Shown {
-    const { own, values } = this.#lagrangian.at(point);
-    const { system } = this.#lagrangian;
-    return {
-      f: own.f,
-      constraintViolation: values.reduce(
-        (most, _, i) => Math.max(most, system.violationOf(values, i)),
-        0,
-      ),
-    };
+  /** The derivatives that the user has given, as a message names them. */
+  #suspects(): string {
+    const hasJacobians = this.#system.entries.some(
+      ({ hasJacobian, matrix }) => hasJacobian && !matrix,
+    );
+    const names = [this.objective.derivativeName, hasJacobians && "the constraints' jacobian"];
+    return names.filter(Boolean).join(' and ');
   }
 
-  /** The last point, with f and its own gradient. */
   get point(): Point {
-    return this.#lagrangian.at(this.state.current).own;
+    return (this.#state.current as UserIterate).point;
   }
 
-  outcome(): Partial<CommonResult> {
-    const [{ state }, lagrangian] = [this, this.#lagrangian];
-    const { current, spare } = state;
-    const known = lagrangian.at(current);
-    const { multipliers } = lagrangian.penalty;
-    // A run may end while it is only after a feasible point.
-    if (lagrangian.hessian.share === 0) multipliers.fill(0);
-    lagrangian.hessian.share = 1;
-    spare.x.set(current.x);
-    if (known.jacobian) lagrangian.gradientFor(known, multipliers, spare.gradient);
-    const { f, constraintViolation } = this.#shown(current);
+  get work(): Float64Array[] {
+    const { space } = this.context;
+    return [space.vector(), space.vector()];
+  }
+
+  outcome(): Outcome {
+    const [state, stepper, monitor] = [this.#state, this.#stepper, this.#monitor];
+    if (monitor) state.updateResiduals();
+    else this.point.gradient.fill(NaN);
     return {
-      f,
-      constraintViolation,
-      gradient: known.own.gradient.slice(),
-      gradientNorm: known.jacobian ? state.normOfGradient(spare) : NaN,
-      lagrangeMultipliers: lagrangian.system.entries.map((entry) =>
-        entry.partOf(multipliers).slice(),
-      ),
+      gradientNorm: monitor ? gradientNormAt(state) : NaN,
+      iterations: monitor?.iterations ?? 0,
+      radius: monitor?.radius ?? 1,
+      multiplier: stepper.multiplier,
+      constraintViolation: violationAt(state),
+      lagrangeMultipliers: this.#system.entries.map((entry) => entry.partOf(state.y).slice()),
     };
   }
 
   get accuracy(): number {
-    return this.#lagrangian.hessian.accuracy;
+    return this.#program.accuracy;
   }
 
   normals(): Float64Array[] {
-    const { system, penalty } = this.#lagrangian;
-    const { pointers, indices, values, columns } = this.#lagrangian.at(this.state.current).jacobian;
-    const active = [...penalty.multipliers.keys()].filter(
-      (i) => penalty.multipliers[i] !== 0 || system.lower[i] === system.upper[i],
-    );
+    const { y, current } = this.#state;
+    const { lower, upper } = this.#system;
+    const { pointers, indices, values, columns } = current.jacobian;
+    const active = [...y.keys()].filter((i) => y[i] !== 0 || lower[i] === upper[i]);
     checkFits(
       4 * active.length * (columns + DOUBLES_PER_OBJECT),
       `The covariance under ${active.length} active constraints`,
@@ -105,12 +190,12 @@ export class ConstrainedRun implements ActiveSet {
   }
 
   centerAtEnd(): Task {
-    const { hessian, penalty, sizes } = this.#lagrangian;
-    hessian.sharpen(sizes);
-    return hessian.centerAt(this.point, penalty.multipliers, sizes);
+    this.#program.hessian.sharpen(this.#state.sizes.typical);
+    this.#state.outdate();
+    return this.#state.updateModel();
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {
-    return this.#lagrangian.hessian.multiply(v, out);
+    return this.#program.multiply(v, out);
   }
 }

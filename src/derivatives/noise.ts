@@ -26,6 +26,11 @@ export function* noiseAlong(
     yield* f.evaluate(probe);
     changes.push(probe.f - from.f);
   }
+  return noiseIn(changes);
+}
+
+/** The same from a function's changes at seven evenly spaced points. */
+export function noiseIn(changes: readonly number[]): number | undefined {
   if (changes.every((change) => change === 0)) return undefined;
   const differences = [0, 1, 2].map((k) =>
     FOURTH_DIFFERENCE.reduce((sum, weight, j) => sum + weight * changes[k + j], 0),

@@ -155,10 +155,6 @@ export class GaussNewton implements Objective {
     yield* jacobian.applyTranspose(this.loss ? this.#work : residuals, point.gradient);
   }
 
-  differentiateWall(point: Point): Task {
-    return this.differentiate(point);
-  }
-
   *centerAt(point: Point): Task {
     // Far from the answer, plain reweighting is safe. Near it, the loss's true curvature is fast.
     const settling = this.#centerCost - point.f < 0.01 * point.f;

@@ -12,3 +12,7 @@ export interface RunContext extends Context {
 export function unfixedOf({ start, box }: RunContext): Float64Array {
   return start.map((_, j) => Number(!box || box.lower[j] < box.upper[j]));
 }
+
+export function maxIterationsOf({ options, space }: RunContext): number {
+  return options.maxIterations ?? Math.max(5000, 20 * space.n);
+}

@@ -164,10 +164,6 @@ export class FunctionObjective implements Objective {
       : (this.#principal ?? this.#differences!).compute(point);
   }
 
-  differentiateWall(point: Point): Task {
-    return this.differentiate(point);
-  }
-
   centerAt(point: Point): Task {
     const { curvature } = this;
     const n = (this.#center = point.x).length;

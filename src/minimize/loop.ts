@@ -1,34 +1,26 @@
 import type { Task } from '../support/task.js';
 import type { RunState } from './state.js';
 import { nextStep } from './step/proposals.js';
-import type { Step } from './step/step.js';
 import { tryStep } from './step/trial.js';
-import type { Drift } from './stopping/drift.js';
 import type { Ending } from './stopping/endings.js';
 import { Examination } from './stopping/examination.js';
 import { Progress } from './stopping/progress.js';
 import { verdictOnStart } from './stopping/verdict.js';
 
 /**
- * The trust-region method (Nocedal and Wright, Algorithm 4.1). Minimizing, least squares, bounds,
- * constraints and asynchronous callbacks all run through it. `Progress` raises a signal when the run may be
- * over, and `Examination` then ends it or sends it on.
- * @param isEnough May break the loop off before a step, with no ending.
- * @param drift What is known of x's course from before such a break.
+ * The trust-region method (Nocedal and Wright, Algorithm 4.1). Minimizing, least squares, bounds and
+ * asynchronous callbacks all run through it. `Progress` raises a signal when the run may be over, and
+ * `Examination` then ends it or sends it on.
  */
-export function* iterate(
-  state: RunState,
-  isEnough?: (step: Step) => boolean,
-  drift?: Drift,
-): Task<Ending | undefined> {
-  let ending: Ending | undefined;
-  const progress = new Progress(state, drift);
+export function* runLoop(state: RunState): Task<Ending> {
+  yield* state.start();
+  let ending = verdictOnStart(state.current.f, state.gradientNorm);
+  const progress = new Progress(state);
   const examination = new Examination(state, progress);
   while (!ending) {
     let signal = progress.atPoint();
     if (!signal) {
       const step = yield* nextStep(state);
-      if (isEnough?.(step)) return undefined;
       signal = progress.atStep(step);
       if (!signal) {
         const trial = yield* tryStep(state, step);
@@ -41,10 +33,4 @@ export function* iterate(
     if (signal) ending = yield* examination.answer(signal);
   }
   return ending;
-}
-
-/** A run without constraints, from its start to its end. */
-export function* runLoop(state: RunState): Task<Ending> {
-  yield* state.start();
-  return verdictOnStart(state.current.f, state.gradientNorm) ?? (yield* iterate(state))!;
 }

@@ -74,8 +74,6 @@ export interface Objective extends Operator {
   evaluateTrial(point: Point): Task;
   /** Sets `point.gradient`, after `evaluate`. */
   differentiate(point: Point): Task;
-  /** The same at a trial point that has run up a valley's wall. Only the part across the valley need be right. */
-  differentiateWall(point: Point): Task;
   /** Moves the curvature model to a point, after `differentiate`. */
   centerAt(point: Point): Task;
   /** The error to expect in `point.f` from rounding. */

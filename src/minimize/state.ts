@@ -2,7 +2,7 @@ import type { Point } from '../linalg/point.js';
 import { DONE, orRefused, type Task } from '../support/task.js';
 import type { RunContext } from './context.js';
 import type { Need, Objective } from './objective.js';
-import { Reporter, type Shown } from './report.js';
+import { Reporter } from './report.js';
 import { Forcing } from './step/forcing.js';
 import { Model } from './step/model.js';
 import { ProjectedStepper } from './step/projected-step.js';
@@ -43,8 +43,6 @@ export class RunState {
   constructor(
     readonly context: RunContext,
     readonly objective: Objective,
-    /** What the user is shown of a point. */
-    private readonly shown: (point: Point) => Shown = ({ f }) => ({ f }),
   ) {
     const { space, box, options } = context;
     const point = (): Point => ({ x: space.vector(), gradient: space.vector(), f: NaN });
@@ -90,7 +88,7 @@ export class RunState {
     }
     if (!Number.isFinite(this.gradientNorm)) return;
     this.ratioTest.movedTo(current);
-    this.reporter.start(this.shown(current), this.gradientNorm);
+    this.reporter.start(current, this.gradientNorm);
     context.host.applyLimits(true);
   }
 
@@ -131,13 +129,6 @@ export class RunState {
     this.#modelIsCurrent = false;
     this.forcing.restart();
     if (!keepRadius) this.radius.set(NaN);
-  }
-
-  /** Starts over from the current point, after the objective has changed its value and gradient there. */
-  revalue(): void {
-    this.gradientNorm = this.normOfGradient(this.current);
-    this.ratioTest.restartAt(this.current);
-    this.restart(true);
   }
 
   /** Asks the objective to meet a need, and starts over if it can. */
@@ -220,7 +211,7 @@ export class RunState {
       iteration,
       x,
       trial,
-      ...this.shown(this.current),
+      f: this.current.f,
       gradientNorm,
       radius,
       ratio,

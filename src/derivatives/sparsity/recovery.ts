@@ -21,7 +21,7 @@ const MARGIN = 10;
 
 /** A matrix by its products. They get the vectors that `vectors` gives. */
 export interface LinearMap {
-  /** The relative error of a product. */
+  /** The relative error of a product. Infinite if a pattern is to be taken on trust. */
   readonly accuracy: number;
   apply(v: Float64Array, out: Float64Array): Task;
   /** Absent if the matrix is symmetric. */
@@ -50,6 +50,11 @@ export class Recovery {
   /** The products that the next matrix should take. */
   get price(): number {
     return (this.#matrix?.price ?? 0) + 1;
+  }
+
+  /** Gives the next matrix more places to look at. */
+  suggest(hint: Pattern | undefined): void {
+    this.hint = hint;
   }
 
   /**
@@ -131,7 +136,7 @@ export class Recovery {
         matrix.values[k] = input[matrix.indices[k]];
       }
     }
-    return yield* this.#agrees(map, matrix);
+    return map.accuracy === Infinity || (yield* this.#agrees(map, matrix));
   }
 
   *#agrees(map: LinearMap, matrix: ColouredMatrix): Task<boolean> {

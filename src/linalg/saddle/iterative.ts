@@ -31,8 +31,9 @@ export class IterativeSaddleSolver implements SaddleFactor {
       for (let j = 0; j < n; j++) spread[j] /= diagonal[j];
       multiply(jacobian, spread, image);
       let curvature = 0;
-      for (let i = 0; i < m; i++)
+      for (let i = 0; i < m; i++) {
         curvature += direction[i] * (image[i] -= diagonal[n + i] * direction[i]);
+      }
       const [length, before] = [squares / curvature, squares];
       squares = 0;
       for (let j = 0; j < n; j++) x[j] -= length * spread[j];

@@ -82,8 +82,9 @@ export class SaddleSolver {
    * Refines by the generalized conjugate residual method (Eisenstat, Elman and Schultz, 1983),
    * which, unlike plain refinement, also gains where an eigenvalue is below the regularization.
    * @param tolerance The norm of a residual that is small enough.
+   * @returns False if the matrix is singular, so that part of b cannot be solved for.
    */
-  solve(b: Float64Array, x: Float64Array, tolerance: number): void {
+  solve(b: Float64Array, x: Float64Array, tolerance: number): boolean {
     const { space, residual } = this;
     const factor = this.#factor!;
     const directions = this.#directions;
@@ -103,13 +104,13 @@ export class SaddleSolver {
         space.axpy(-share, directions[earlier], direction);
       }
       const length = space.norm(image);
-      // The matrix is singular along this direction, so what is left cannot be solved for.
-      if (!(length > ROUNDING * space.norm(direction))) return;
+      if (!(length > ROUNDING * space.norm(direction))) return false;
       space.scale(1 / length, image, image);
       space.scale(1 / length, direction, direction);
       const share = space.dot(residual, image);
       space.axpy(share, direction, x);
       norm = space.norm(residual, space.axpyDot(-share, image, residual, residual));
     }
+    return true;
   }
 }

@@ -22,8 +22,8 @@ export function* correctTrial(state: RunState, promised: number, length: number)
   for (let count = 0; count < MAX_CORRECTIONS && state.trial.f > wanted; count++) {
     const { trial, spare } = state;
     const [gradient, correction] = [spare.gradient, spare.x];
-    const [{ scale }, free] = [model, stepper.faceAt(trial)];
-    yield* objective.differentiateWall(trial);
+    const { scale, free } = model;
+    yield* objective.differentiate(trial);
     for (let i = 0; i < gradient.length; i++) {
       const isHeld = free && (!free[i] || box!.holds(trial, i));
       gradient[i] = isHeld ? 0 : trial.gradient[i] * (scale ? scale[i] : 1);

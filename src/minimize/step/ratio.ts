@@ -32,12 +32,6 @@ export class RatioTest {
     this.#measuredHere = false;
   }
 
-  /** Call when f itself has changed, so that its earlier values say nothing. */
-  restartAt(point: Point): void {
-    this.forgetNoise();
-    this.#lowest = point.f;
-  }
-
   /** Call when the run moves to a point. */
   movedTo(point: Point): void {
     if (this.#lowest - point.f > 100 * this.#measured) this.forgetNoise();

@@ -23,16 +23,6 @@ export interface Step extends Proposal {
   readonly size: number;
 }
 
-/** Limits that the point is on, but not pressed against. A direction may leave them one way only. */
-export interface OneWayLimits {
-  /** The curvature that a direction meets in those that it crosses. */
-  resistanceTo(direction: Float64Array): number;
-  /** Makes those part of the model, and counts them. */
-  holdAgainst(direction: Float64Array): number;
-  /** Leaves the model as it was. */
-  restore(): void;
-}
-
 /** Chooses steps and turns them into points. This one serves runs without bounds. */
 export class Stepper {
   /** @param step Holds the step in scaled variables. */
@@ -51,16 +41,6 @@ export class Stepper {
     const { value, onBoundary, multiplier } = yield* this.model.solve(goal, maxProducts, this.step);
     this.model.multiplier = multiplier;
     return { decrease: -value, interior: !onBoundary };
-  }
-
-  /** The variables that may move to correct a trial point. */
-  faceAt(_trial: Point): Float64Array | undefined {
-    return this.model.free;
-  }
-
-  /** Takes any such limits other than the bounds out of the model. Call it after `begin`. */
-  loosen(): OneWayLimits | undefined {
-    return undefined;
   }
 
   /** Makes `step` feasible. True if that changed it. */

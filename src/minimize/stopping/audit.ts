@@ -1,4 +1,5 @@
 import type { Task } from '../../support/task.js';
+import type { Objective } from '../objective.js';
 import type { RunState } from '../state.js';
 
 /** The test step, relative to x. A gradient that misplaces the minimizer by less goes unnoticed. */
@@ -14,21 +15,26 @@ export interface Contradiction {
   readonly variables: readonly number[];
 }
 
+/** A function at a point, with two more points to work in. */
+export interface Audited extends Pick<RunState, 'context' | 'current' | 'trial' | 'spare'> {
+  readonly objective: Pick<Objective, 'evaluate'>;
+  readonly ratioTest: Pick<RunState['ratioTest'], 'noise' | 'measureNoise'>;
+}
+
 /** Tests a given gradient against values of f either side of the iterate. */
 export class GradientAudit {
   /** Whether f changed at all along the test step. */
   responds = true;
 
-  constructor(private readonly state: RunState) {}
+  constructor(private readonly state: Audited) {}
 
-  /** @param sensitivities √|Hᵢᵢ|, if they have just been measured. */
-  *run(sensitivities: Float64Array | undefined): Task<Contradiction | undefined> {
-    const { sizes, current, context, trial } = this.state;
+  /** @param sizeOf What each variable is measured against. */
+  *run(sizeOf: (i: number) => number): Task<Contradiction | undefined> {
+    const { current, context, trial } = this.state;
     const { box, random } = context;
     const { x } = current;
-    sizes.moveTo(x, sensitivities ?? this.state.objective.sensitivities);
     for (let i = 0; i < x.length; i++) {
-      const step = TEST_STEP * random.uniform() * (sizes.sizeOf(i) || 1);
+      const step = TEST_STEP * random.uniform() * (sizeOf(i) || 1);
       const fits =
         !box || (x[i] - Math.abs(step) >= box.lower[i] && x[i] + Math.abs(step) <= box.upper[i]);
       trial.gradient[i] = fits && Number.isFinite(Math.abs(x[i]) + Math.abs(step)) ? step : 0;

@@ -98,6 +98,11 @@ export const endings = {
       'infeasible',
       `No point near here meets ${names}: the violation, ${figure(violation)}, is at a local minimum. Check that they agree with each other and with the bounds, or try another start.`,
     ),
+  metOnlyFarOut: (names: string, violation: number): Ending =>
+    stalled(
+      'runaway',
+      `The violation of ${names} has levelled off at ${figure(violation)} with x growing without limit. Add bounds, or try another start.`,
+    ),
   roughConstraints: (names: string, violation: number): Ending =>
     stalled(
       'noise',

@@ -116,7 +116,11 @@ export class Examination {
       objective.derivativeName && (secondOrder || !modelAgreed)
         ? new GradientAudit(state)
         : undefined;
-    const contradiction = audit && (yield* audit.run(newton && this.#sensitivities));
+    const { sizes } = state;
+    if (audit) {
+      sizes.moveTo(state.current.x, (newton && this.#sensitivities) ?? objective.sensitivities);
+    }
+    const contradiction = audit && (yield* audit.run((i) => sizes.sizeOf(i)));
 
     let findings: Findings | undefined;
     if (!contradiction && (newton || !this.#isGradientFelt(audit, secondOrder))) {

@@ -4,6 +4,12 @@ import type { RunState } from '../state.js';
 /** Rounds of a search for the lowest point between two others. */
 const MAX_SECTIONS = 60;
 
+/** What lines need of a run. */
+export interface Terrain extends Pick<RunState, 'spare' | 'probe'> {
+  readonly current: Pick<RunState['current'], 'x' | 'f'>;
+  readonly context: Pick<RunState['context'], 'box'>;
+}
+
 /** f along lines through one point, which starts at the iterate and moves only downhill. */
 export class Line {
   /** The point that lines pass through, and f there. */
@@ -15,7 +21,7 @@ export class Line {
   readonly #lowest: Float64Array;
   #lowestValue: number;
 
-  constructor(private readonly state: RunState) {
+  constructor(private readonly state: Terrain) {
     this.origin = state.current.x.slice();
     this.#lowest = this.origin.slice();
     this.value = this.#lowestValue = state.current.f;

@@ -1,3 +1,4 @@
+import { maxIterationsOf } from '../context.js';
 import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
@@ -34,16 +35,13 @@ export class Progress {
   #postponements = 0;
   #quietUntil = 0;
 
-  constructor(
-    private readonly state: Readonly<RunState>,
-    drift?: Drift,
-  ) {
+  constructor(private readonly state: Readonly<RunState>) {
     const { options, space, start } = state.context;
     const { gradientTolerance, xTolerance, fTolerance } = options;
     const waitsForGradient =
       gradientTolerance !== undefined && (xTolerance ?? fTolerance) === undefined;
-    this.maxIterations = options.maxIterations ?? Math.max(5000, 20 * space.n);
-    this.drift = drift ?? new Drift(space, start, state.current.f);
+    this.maxIterations = maxIterationsOf(state.context);
+    this.drift = new Drift(space, start, state.current.f);
     this.#contraction = waitsForGradient ? undefined : new Contraction(state);
     // Only a fit can tell that its start is far off.
     this.#isStartChecked = state.objective.lowerBound === -Infinity;

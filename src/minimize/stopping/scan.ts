@@ -115,8 +115,9 @@ export class LineScan {
       if (change <= visible) near = t;
       else [far, rise] = [t, change];
       if (rise <= 16 * visible || far - near <= 2 * Math.max(resolution, NEGLIGIBLE * near)) break;
+      if (rise === Infinity && line.endsAt(near, sign)) break;
       if (far === Infinity) {
-        if (t >= limit || line.endsAt(t, sign)) break;
+        if (t >= limit) break;
         t = further(t, expected);
       } else if (near === 0) {
         t = Math.max(far * (Math.sqrt(4 * visible) / Math.sqrt(rise) || 1e-4), resolution);

@@ -4,7 +4,7 @@ import { AXES_UP_TO } from '../hessian-evidence.js';
 import type { Model } from '../step/model.js';
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../context.js';
-import type { OneWayLimits, Stepper } from '../step/step.js';
+import type { Stepper } from '../step/step.js';
 import type { TypicalSizes } from '../step/typical-sizes.js';
 import { COARSE_TOLERANCE } from './tolerances.js';
 
@@ -28,8 +28,6 @@ export class CurvatureCheck {
   cutShort = false;
   /** Whether it met curvature that it could not tell from zero. */
   isNearSingular = false;
-  #limits: OneWayLimits | undefined;
-  #wasBlocked = false;
 
   constructor(
     private readonly context: RunContext,
@@ -46,35 +44,14 @@ export class CurvatureCheck {
     point: Point,
     accuracy: number,
     direction: Float64Array,
-    work: readonly Float64Array[],
-  ): Task<NegativeCurvature | undefined> {
-    const { model, stepper } = this;
-    const { A } = model;
-    const affordable = Math.min(MOST_PRODUCTS, Math.round(WORK / this.context.space.n));
-    // No direction can be projected onto one-way limits, as it can onto bounds. So both sides get a search.
-    for (const side of [1, -1]) {
-      A.limit = A.count + Math.max(LEAST_PRODUCTS, affordable, A.count);
-      stepper.begin(point);
-      this.#limits = stepper.loosen();
-      this.#wasBlocked = false;
-      const found = yield* this.#searchSide(side, point, accuracy, direction, work);
-      this.#limits?.restore();
-      if (found || !this.#limits || !this.#wasBlocked) return found;
-    }
-    return undefined;
-  }
-
-  /** @param side Which way to take the first direction that is blocked both ways. */
-  *#searchSide(
-    side: number,
-    point: Point,
-    accuracy: number,
-    direction: Float64Array,
     [face, image]: readonly Float64Array[],
   ): Task<NegativeCurvature | undefined> {
     const { model } = this;
     const { A, free } = model;
     const { space } = this.context;
+    const affordable = Math.min(MOST_PRODUCTS, Math.round(WORK / space.n));
+    A.limit = A.count + Math.max(LEAST_PRODUCTS, affordable, A.count);
+    this.stepper.begin(point);
     if (free) space.copy(free, face);
     for (;;) {
       model.face = free && face;
@@ -83,12 +60,10 @@ export class CurvatureCheck {
       // With no slope to decide, go up: parameters that start at zero are usually positive.
       const slope =
         space.dot(model.gradient, direction) || -direction.reduce((sum, entry) => sum + entry);
-      const isReversed = side < 0 && !this.#wasBlocked;
-      if (isReversed ? !(slope > 0) : slope > 0) space.scale(-1, direction, direction);
-      if (!free && !this.#limits) return { slope: space.dot(model.gradient, direction), curvature };
+      if (slope > 0) space.scale(-1, direction, direction);
+      if (!free) return { slope: space.dot(model.gradient, direction), curvature };
       const bend = yield* this.#keepInside(point, direction, face, image);
       if (bend !== 'blocked') return bend;
-      this.#wasBlocked = true;
       A.limit = A.count + LEAST_PRODUCTS;
     }
   }
@@ -145,7 +120,7 @@ export class CurvatureCheck {
   /**
    * A variable with no gradient at a bound, or a hair from it, may move one way only. Tries the
    * direction and its opposite without their outward entries. If neither bends down, takes one
-   * side's off the face, or else holds the limits that it crosses.
+   * side's off the face.
    */
   *#keepInside(
     { x }: Point,
@@ -167,7 +142,7 @@ export class CurvatureCheck {
       }
       space.normalize(candidate, candidate);
       yield* model.A.multiply(candidate, image);
-      const curvature = space.dot(candidate, image) + (this.#limits?.resistanceTo(candidate) ?? 0);
+      const curvature = space.dot(candidate, image);
       if (!(curvature < 0)) continue;
       space.copy(candidate, direction);
       return { slope: space.dot(model.gradient, direction), curvature };
@@ -177,6 +152,6 @@ export class CurvatureCheck {
       0,
     );
     for (let i = 0; i < x.length; i++) if (outward(i, direction[i])) face[i] = 0;
-    return blocked > 0 || this.#limits?.holdAgainst(direction) ? 'blocked' : undefined;
+    return blocked > 0 ? 'blocked' : undefined;
   }
 }

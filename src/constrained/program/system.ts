@@ -1,16 +1,17 @@
-import type { Context } from '../derivatives/context.js';
-import { Differencer } from '../derivatives/differencer.js';
-import { JacobianDifferences } from '../derivatives/jacobian-differences.js';
-import { DenseJacobian, SparseJacobian } from '../derivatives/jacobian.js';
-import { DENSE_UP_TO } from '../derivatives/sparsity/recovery.js';
-import { addRows } from '../linalg/sparse/arithmetic.js';
-import type { Sparse } from '../linalg/sparse/pattern.js';
-import { strideOf } from '../linalg/workspace.js';
-import type { Task } from '../support/task.js';
-import { clear } from '../support/vectors.js';
+import type { Context } from '../../derivatives/context.js';
+import { Differencer } from '../../derivatives/differencer.js';
+import { JacobianDifferences } from '../../derivatives/jacobian-differences.js';
+import { DenseJacobian, SparseJacobian } from '../../derivatives/jacobian.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { addRows } from '../../linalg/sparse/arithmetic.js';
+import { fullMatrix, NonZeros } from '../../linalg/sparse/assembly.js';
+import type { Sparse } from '../../linalg/sparse/pattern.js';
+import { strideOf } from '../../linalg/workspace.js';
+import type { Task } from '../../support/task.js';
+import { clear } from '../../support/vectors.js';
 import { Entry } from './entry.js';
-import { readLimits, type Constraint } from '../minimize/constraint-options.js';
-import { fullMatrix, Stack, type Band } from './stack.js';
+import { readLimits, type Constraint } from '../../minimize/constraint-options.js';
+import { Stack, type Band } from './stack.js';
 
 /** All the constraints of a run as one vector function c, with lower ≤ c(x) ≤ upper. */
 export class ConstraintSystem {
@@ -24,6 +25,7 @@ export class ConstraintSystem {
   readonly #stack: Stack;
   #plainValues!: Float64Array;
   #full: Sparse | undefined;
+  #nonZeros: NonZeros | undefined;
 
   constructor(
     private readonly context: Context,
@@ -46,6 +48,25 @@ export class ConstraintSystem {
     return noise && this.#plain.some(({ first, length }) => i >= first && i < first + length)
       ? noise
       : 0;
+  }
+
+  /** Adds to `out` the errors that differences leave in Jᵀ·weights. */
+  addErrors(weights: Float64Array, out: Float64Array): void {
+    const errors = this.differences?.current.errors;
+    if (!errors) return;
+    const largest = this.#plainPart(weights).reduce(
+      (most, weight) => Math.max(most, Math.abs(weight)),
+      0,
+    );
+    for (let j = 0; j < errors.length; j++) out[j] += largest * errors[j];
+  }
+
+  /** Goes over to accurate differences. False if there is nothing to gain. */
+  refine(): boolean {
+    const differences = this.differences?.current;
+    if (!differences || differences.accurate) return false;
+    differences.refine();
+    return true;
   }
 
   /** How far value i is beyond its limits. */
@@ -132,7 +153,7 @@ export class ConstraintSystem {
     for (let j = 0; j < x.length; j++) {
       jacobian.columns.row(j).forEach((entry, i) => (full.values[i * x.length + j] = entry));
     }
-    return full;
+    return x.length > DENSE_UP_TO ? (this.#nonZeros ??= new NonZeros()).of(full) : full;
   }
 
   /** @param recycled A Jacobian that is no longer needed. */

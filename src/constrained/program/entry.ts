@@ -1,23 +1,29 @@
-import type { JacobianOperator } from '../derivatives/callbacks.js';
-import type { Context } from '../derivatives/context.js';
-import { isOperator, readOperator } from '../derivatives/jacobian-reader.js';
-import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
-import { checkFits } from '../support/limits.js';
-import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../linalg/matrix.js';
-import { multiply } from '../linalg/sparse/arithmetic.js';
-import type { Sparse } from '../linalg/sparse/pattern.js';
-import { Callback, type UserFunction } from '../support/host.js';
-import type { Task } from '../support/task.js';
-import { copyNumbers, entriesOf, isArrayLike } from '../support/vectors.js';
-import type { Constraint, FunctionConstraint } from '../minimize/constraint-options.js';
-import { fullMatrix, withoutZeros } from './stack.js';
+import type { JacobianOperator } from '../../derivatives/callbacks.js';
+import type { Context } from '../../derivatives/context.js';
+import { isOperator, readOperator } from '../../derivatives/jacobian-reader.js';
+import { OperatorEntries } from '../../derivatives/sparsity/operator-entries.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { checkFits } from '../../support/limits.js';
+import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../../linalg/matrix.js';
+import { multiply } from '../../linalg/sparse/arithmetic.js';
+import { fullMatrix, NonZeros } from '../../linalg/sparse/assembly.js';
+import {
+  TRACED_PATTERN,
+  type MayBeTraced,
+  type Pattern,
+  type Sparse,
+} from '../../linalg/sparse/pattern.js';
+import { Callback, type UserFunction } from '../../support/host.js';
+import type { Task } from '../../support/task.js';
+import { copyNumbers, entriesOf, isArrayLike } from '../../support/vectors.js';
+import type { Constraint, FunctionConstraint } from '../../minimize/constraint-options.js';
 
 /** An operator with more rows and columns than this is searched for a pattern, at up to the second figure in products. */
 const WRITTEN_UP_TO = 30;
 const ALLOWANCE = 1000;
 
 /** About how many vectors a run keeps with an entry for each constraint. */
-const VECTORS_PER_RUN = 32;
+const VECTORS_PER_RUN = 64;
 
 /** One entry of the option `constraints`: its callbacks, and the rows that it has among all. */
 export class Entry {
@@ -32,6 +38,8 @@ export class Entry {
   #operatorEntries: OperatorEntries | null | undefined;
   #recycled: SparseMatrix | undefined;
   #full: Sparse | undefined;
+  #nonZeros: NonZeros | undefined;
+  readonly #traced: MayBeTraced[typeof TRACED_PATTERN];
 
   constructor(
     private readonly context: Context,
@@ -42,7 +50,9 @@ export class Entry {
     if ('matrix' in given && given.matrix) {
       const label = `${name}.matrix`;
       this.length = rowCount(given.matrix, label);
-      this.matrix = withoutZeros(this.#read(given.matrix, label));
+      this.matrix = this.#read(given.matrix, label);
+      if (isSparse(given.matrix)) this.matrix = new NonZeros().of(this.matrix);
+      this.#full = this.#nonZeros = undefined;
       if (!this.matrix.values.every(Number.isFinite)) {
         throw new RangeError(`${label} must hold finite numbers.`);
       }
@@ -61,6 +71,7 @@ export class Entry {
             hvp(x, this.#weights, v, new Float64Array(space.n))
         : (x: Float64Array, v: Float64Array, out: Float64Array): unknown =>
             hvp(x, this.#weights, v, out));
+    this.#traced = (hvp as MayBeTraced | undefined)?.[TRACED_PATTERN];
     this.#hvp = product && new Callback(host, `${name}.hvp`, product);
   }
 
@@ -128,7 +139,12 @@ export class Entry {
     checkRowCount(value, name, m, n);
     const full = this.#fullMatrix(name);
     copyDense(value, name, n, full.values, [0, n, 1]);
-    return full;
+    return this.#compact(full);
+  }
+
+  /** A large matrix that is given in full may be mostly zeros. */
+  #compact(full: Sparse): Sparse {
+    return full.columns > DENSE_UP_TO ? (this.#nonZeros ??= new NonZeros()).of(full) : full;
   }
 
   #fullMatrix(name: string): Sparse {
@@ -159,7 +175,12 @@ export class Entry {
         for (let i = 0; i < m; i++) full.values[i * n + k] = output[i];
       }
     }
-    return full;
+    return this.#compact(full);
+  }
+
+  /** Where its Hessians have entries, if a trace can tell. */
+  curvedPattern(x: Float64Array): Pattern | undefined {
+    return this.#traced?.(x);
   }
 
   /** out = Σ weightsᵢ·∇²cᵢ·v, with the entry's own weights. */

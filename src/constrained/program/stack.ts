@@ -1,37 +1,5 @@
 // The constraints' Jacobian as one sparse matrix.
-import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
-
-/** A matrix with every entry, row by row. */
-export function fullMatrix(rows: number, columns: number): Sparse {
-  const [pointers, indices] = [new Int32Array(rows + 1), new Int32Array(rows * columns)];
-  for (let i = 0; i <= rows; i++) pointers[i] = i * columns;
-  for (let k = 0; k < indices.length; k++) indices[k] = k % columns;
-  return {
-    rows,
-    columns,
-    pointers,
-    indices,
-    values: new Float64Array(indices.length),
-    identity: {},
-  };
-}
-
-export function withoutZeros({ rows, columns, pointers, indices, values }: Sparse): Sparse {
-  const starts = new Int32Array(rows + 1);
-  for (let i = 0; i < rows; i++) {
-    starts[i + 1] = starts[i];
-    for (let k = pointers[i]; k < pointers[i + 1]; k++) starts[i + 1] += Number(values[k] !== 0);
-  }
-  const isKept = (_: number, k: number): boolean => values[k] !== 0;
-  return {
-    rows,
-    columns,
-    pointers: starts,
-    indices: indices.filter(isKept),
-    values: values.filter(isKept),
-    identity: {},
-  };
-}
+import type { Pattern, Sparse } from '../../linalg/sparse/pattern.js';
 
 /** Some rows of a matrix. */
 export interface Band {

@@ -1,4 +1,4 @@
-import type { Point } from '../linalg/point.js';
+import type { Point } from '../../linalg/point.js';
 
 /** Over a relative step below this, the matrix is as good as new, and a change in the gradient is mostly error. */
 const SAME_PLACE = 1e-5;
