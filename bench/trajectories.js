@@ -10,6 +10,7 @@ const ipopt = buildIpopt();
 if (!ipopt) console.log('Ipopt takes part if g++ and coinor-libipopt-dev are installed.\n');
 
 const REPEATS = 3;
+const LIMIT = { maxTime: 30_000 };
 const CONTROL_STEPS = 100;
 
 function timed(run) {
@@ -28,7 +29,7 @@ function coldStarts() {
     const problem = getProblem(name, { n });
     const model = assemble(problem, GROUPS[name](N));
     const functions = forMinimize(model);
-    const ours = typical(() => minimize(functions, model.x0));
+    const ours = typical(() => minimize(functions, model.x0, LIMIT));
     const theirs = ipopt && typical(() => ipopt(model, { x: model.x0 }));
     const errorOf = ({ f }) => Math.min(...least.map((best) => Math.abs(f / best - 1)));
     return {
@@ -37,7 +38,7 @@ function coldStarts() {
       'error in f': errorOf(ours),
       iterations: ours.iterations,
       seconds: ours.seconds,
-      'with autodiff': typical(() => minimize(problem, problem.x0)).seconds,
+      'with autodiff': typical(() => minimize(problem, problem.x0, LIMIT)).seconds,
       "Ipopt's error": theirs && errorOf(theirs),
       'its iterations': theirs?.iterations,
       'its seconds': theirs?.seconds,

@@ -9,8 +9,11 @@ const KAPPA_MU = 0.2;
 const THETA_MU = 1.5;
 const TAU_MIN = 0.99;
 
-/** The predictor lowers μ by no more than this factor, and to no less than the second share of the residual. */
+/** The predictor lowers μ by no more than this factor, or the second if the model has had to be shifted. */
 const DEEPEST_CUT = 1e-6;
+const SHIFTED_CUT = 0.05;
+
+/** μ stays above this share of the residual that Newton's step is expected to leave. */
 const KEEPS_UP = 0.03;
 
 /** Forces count up to this many times f's slope. Where limits leave no interior, a μ that they held up would swell them further. */
@@ -129,19 +132,25 @@ export class Centring {
     return -sign[k] * this.state.step.v[index[k]] > gap[k] / 2;
   }
 
+  /** The least μ that the residuals can keep up with. Below it, the iterates jam against their limits. */
+  #leastMu(): number {
+    const { force, sizes } = this.state;
+    const share = this.residual / force;
+    const unit = Math.min(force, MOST_FORCE * sizes.slope);
+    // Only Newton's step can be relied on to remove them, as far as it goes.
+    if (this.stepper.factor !== 'newton') {
+      return Math.max((unit * share) / KAPPA_EPSILON, SHIFTED_CUT * this.mean);
+    }
+    const left = 1 - Math.min(this.#primalShare, this.#dualShare);
+    return Math.max(KEEPS_UP * left * unit * share ** THETA_MU, DEEPEST_CUT * this.mean);
+  }
+
   #chooseMu(isPredicted: boolean, isIdle: boolean): number {
     const { mean, residual } = this;
     const { mu, z, gap, count } = this.barrier;
-    const { force, sizes } = this.state;
+    const { force } = this.state;
     if (isPredicted) {
-      // What the predictor leaves of the residuals must keep up, or the iterates jam against their limits.
-      const left = 1 - Math.min(this.#primalShare, this.#dualShare);
-      const floor =
-        KEEPS_UP *
-        left *
-        Math.min(force, MOST_FORCE * sizes.slope) *
-        (residual / force) ** THETA_MU;
-      const free = Math.min(mean, Math.max(mean * this.foretold ** 3, floor, DEEPEST_CUT * mean));
+      const free = Math.min(mean, Math.max(mean * this.foretold ** 3, this.#leastMu()));
       return isIdle ? Math.min(free, KAPPA_MU * mu) : free;
     }
     let error = residual;
@@ -224,12 +233,12 @@ export class Centring {
     }
     space.copy(step.v, kept.v);
     space.copy(step.y, kept.y);
-    space.copy(dz, kept.z);
+    kept.z.set(dz);
     yield* this.#solve(ACCURACY);
     if (this.#primalShare * this.#dualShare > 1.02 * before && this.#isDescent()) return true;
     space.copy(kept.v, step.v);
     space.copy(kept.y, step.y);
-    space.copy(kept.z, dz);
+    dz.set(kept.z);
     return false;
   }
 }

@@ -11,8 +11,8 @@ import { Surface } from './surface.js';
 const DRAWS = 4;
 const FEW_VARIABLES = 40;
 
-/** The most searches for each draw. */
-const BRANCHES = 3;
+/** The most searches in a small problem, with those that branch from the draws. A large one has one branch. */
+const SEARCHES = 12;
 
 /** Curvature is in doubt up to this many times its error. */
 const DOUBTFUL = 100;
@@ -47,7 +47,7 @@ export class Probes {
     this.isCutShort = this.isSingular = false;
     if (!seeksSaddles && !(seeksPlateaus && state.hessian)) return undefined;
     const weak = weakLimits(state, face);
-    const draws = state.program.n > FEW_VARIABLES ? 1 : DRAWS;
+    const [draws, searches] = state.program.n > FEW_VARIABLES ? [1, 2] : [DRAWS, SEARCHES];
     // No direction can be projected onto limits that it may leave one way only. So the search branches on which to hold.
     const branches = Array.from({ length: draws }, () => new Map(weak));
     for (let draw = 0; draw < branches.length; draw++) {
@@ -72,7 +72,7 @@ export class Probes {
           const other = new Map(open);
           for (const j of more) other.delete(j);
           for (const j of fewer) open.delete(j);
-          if (branches.length < BRANCHES * draws) branches.push(other);
+          if (branches.length < searches) branches.push(other);
           continue;
         }
         const finding = yield* this.#scan(direction);
