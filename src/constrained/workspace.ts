@@ -1,7 +1,6 @@
 import { strideOf, type Workspace } from '../linalg/workspace.js';
 import { InteriorPoint } from './method.js';
 import { State } from './state.js';
-import { KktSystem } from './step/kkt.js';
 
 /**
  * The memory for the method on one program.
@@ -12,7 +11,7 @@ export function workspaceFor(parent: Workspace, size: number, vectors: number): 
   const count = vectors + State.VECTORS + InteriorPoint.VECTORS;
   return parent.child(
     size,
-    count * (strideOf(size) + 8) + KktSystem.footprint(size),
+    count * (strideOf(size) + 8),
     `A problem of ${size} variables and constraints`,
   );
 }

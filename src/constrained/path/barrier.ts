@@ -16,8 +16,8 @@ const FIRST_GAP = 0.2;
 
 /** The finite limits on variables and slacks, with their logarithmic barrier and multipliers. */
 export class Barrier implements Phase {
-  /** Each variable or slack may have two limits, and each of those has five numbers. */
-  static readonly VECTORS = 11;
+  /** No kernel touches the numbers of the limits, so they take no room in the workspace. */
+  static readonly VECTORS = 1;
   readonly count: number;
   mu = 0;
   /** The most of each gap and multiplier that a step may use up. */
@@ -49,11 +49,13 @@ export class Barrier implements Phase {
       }
     }
     const count = (this.count = index.length);
-    this.limit = space.vector(count);
-    this.gap = space.vector(count);
-    this.z = space.vector(count);
-    this.dz = space.vector(count);
-    this.drag = space.vector(count);
+    const numbers = new Float64Array(5 * count);
+    const part = (k: number): Float64Array => numbers.subarray(k * count, (k + 1) * count);
+    this.limit = part(0);
+    this.gap = part(1);
+    this.z = part(2);
+    this.dz = part(3);
+    this.drag = part(4);
     this.#gradient = space.vector();
     for (let k = 0; k < count; k++) this.limit[k] = (sign[k] > 0 ? lower : upper)[index[k]];
   }

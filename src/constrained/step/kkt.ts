@@ -1,6 +1,6 @@
 import { SaddleSolver } from '../../linalg/saddle/solver.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';
-import { strideOf } from '../../linalg/workspace.js';
+import { strideOf, type Workspace } from '../../linalg/workspace.js';
 import type { State, Step } from '../state.js';
 
 /** A slack with no barrier gets this share of a typical curvature, which leaves its row without effect. */
@@ -33,6 +33,7 @@ export class KktSystem {
   readonly metric: Float64Array;
   /** The scale that gives what is factorized a diagonal of about 1. It is zero for what is held. */
   readonly scale: Float64Array;
+  readonly #space: Workspace;
   readonly #solver: SaddleSolver;
   readonly #rowScale: Float64Array;
   readonly #diagonal: Float64Array;
@@ -42,12 +43,15 @@ export class KktSystem {
   #jacobian: Sparse | undefined;
   #hessian: Sparse | undefined;
 
-  static footprint(size: number): number {
-    return 8 * strideOf(size) + SaddleSolver.footprint(size);
-  }
-
   constructor(private readonly state: State) {
-    const { space, program } = state;
+    const { program } = state;
+    const size = state.space.n;
+    const footprint = 8 * strideOf(size) + SaddleSolver.footprint(size);
+    const space = (this.#space = state.space.child(
+      size,
+      footprint,
+      `A system of ${size} equations`,
+    ));
     this.barrier = space.vector();
     this.metric = space.vector(program.n);
     this.held = space.vector();
@@ -153,8 +157,7 @@ export class KktSystem {
     accuracy: number,
   ): void {
     const { scale } = this;
-    const { space, program } = this.state;
-    const { n, m } = program;
+    const { n, m } = this.state.program;
     const solver = this.#solver;
     const rowScale = this.#rowScale;
     const right = this.#right;
@@ -164,7 +167,7 @@ export class KktSystem {
       const gap = primal ? primal[i] : 0;
       right[n + i] = -rowScale[i] * (dual ? gap + scale[n + i] * scale[n + i] * dual[n + i] : gap);
     }
-    const tolerance = accuracy * space.norm(right);
+    const tolerance = accuracy * this.#space.norm(right);
     if (accuracy >= 1) solver.solveRoughly(right, solution);
     else if (!solver.solve(right, solution, tolerance) && primal) {
       this.#dropContradiction(tolerance);
