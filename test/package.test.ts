@@ -59,6 +59,7 @@ test.each([
   ['gaussian-process.js', /^converged: .*noise 0\.(1[7-9]|2[0-3]).*\n.*error.* 0\.0/],
   ['low-rank.js', /false: converged in 0 iterations.*e\+3\n.*true: converged.*e-[23]\d/],
   ['portfolio.js', /^(risk 1\d\.\d%: converged, return \d.*\n){4}/],
+  ['trajectory.js', /^converged in \d+ iterations: 6\.6\d s/],
   ['pose-graph.js', /converged in .* RMS error \d+\.\d+ → 0\.[0-4]/],
   ['worker-pool/main.js', /^converged, with the same answer/],
 ])('the example %s runs', (file, output) => {
