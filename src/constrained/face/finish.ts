@@ -14,6 +14,9 @@ import { Rounding } from './rounding.js';
 export const MOST_IDLE = 3;
 const CLOSING = 0.8;
 
+/** A guess that has served for this many steps is not given up for a rejected step, or for indefinite curvature. */
+const PROOF = 4;
+
 /** A model that was made with multipliers further than this from the final ones vouches for nothing. */
 const SAME_MODEL = 1e-4;
 
@@ -53,9 +56,10 @@ export class Finish {
     let lastSize = Infinity;
     let idle = 0;
     let areLeast = false;
-    for (;;) {
+    for (let steps = 0; ;) {
+      const isProven = isFinal || steps >= PROOF;
       yield* state.updateModel();
-      const isSettled = yield* face.findStep(corrections, !isFinal);
+      const isSettled = yield* face.findStep(corrections, !isProven);
       if (!isSettled && !isFinal) return 'path';
       const size = state.sizeOf(state.step.v);
       const claim = isSettled ? claimAt(state, face, stepper, lastSize) : undefined;
@@ -70,7 +74,7 @@ export class Finish {
         continue;
       }
       if (!claim && idle < MOST_IDLE) {
-        const hasMoved = yield* search.run(face, rejections);
+        const hasMoved = yield* search.run(face, isProven ? Infinity : rejections);
         const ending = monitor.ending(!hasMoved);
         if (ending) return ending;
         if (!isFinal && (!hasMoved || search.isBlocked)) return 'path';
@@ -81,6 +85,7 @@ export class Finish {
         if (hasMoved) {
           idle = search.hasGained || size < CLOSING * lastSize ? 0 : idle + 1;
           lastSize = size;
+          steps++;
           areLeast &&= !search.hasGained;
           continue;
         }

@@ -178,7 +178,12 @@ export class Probes {
     kkt.factorizeMetric();
     const surface = new Surface(state, kkt, (this.#work ??= state.createStep()));
     surface.aim(direction, this.monitor);
-    const noise = Math.max(state.noise(FEASIBLE), Number.EPSILON ** 2 * state.force);
+    // Where f is near zero by cancellation, its curvature still shows the size of its terms.
+    let terms = Number.EPSILON * state.force;
+    for (let j = 0; j < n; j++) {
+      terms += (state.curvatures[j] * v[j] * v[j] * Math.abs(direction[j])) / typical[j];
+    }
+    const noise = Math.max(state.noise(FEASIBLE), Number.EPSILON * terms);
     const shape = yield* new LineScan(surface, noise, state.immaterial).along(
       direction,
       0,
