@@ -63,7 +63,7 @@ export class Finish {
       if (!isSettled && !isFinal) return 'path';
       const size = state.sizeOf(state.step.v);
       const claim = isSettled ? claimAt(state, face, stepper, lastSize) : undefined;
-      if (claim && !areLeast && state.force > SWOLLEN * state.sizes.steepest) {
+      if ((claim || steps > 0) && !areLeast && state.force > SWOLLEN * state.sizes.steepest) {
         areLeast = true;
         estimateMultipliers(state, stepper.kkt, face, Infinity);
         continue;
@@ -86,7 +86,7 @@ export class Finish {
           idle = search.hasGained || size < CLOSING * lastSize ? 0 : idle + 1;
           lastSize = size;
           steps++;
-          areLeast &&= !search.hasGained;
+          areLeast = false;
           continue;
         }
       }
