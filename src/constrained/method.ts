@@ -6,7 +6,7 @@ import type { Monitor } from './monitor.js';
 import { Barrier } from './path/barrier.js';
 import { Centring } from './path/centring.js';
 import { enterInterior, firstMu, PUSH } from './path/start.js';
-import type { State } from './state.js';
+import { ROUGHLY_FEASIBLE, type State } from './state.js';
 import { LineSearch } from './step/line-search.js';
 import { estimateMultipliers } from './step/multipliers.js';
 import type { Stepper } from './step/stepper.js';
@@ -130,7 +130,9 @@ export class InteriorPoint {
         continue;
       }
       if (search.isBlocked) return 'restore';
-      idle = !hasMoved ? idle + MOST_IDLE : search.hasGained || mean < lastMean / 2 ? 0 : idle + 1;
+      const isGaining =
+        search.hasGained && !(state.isSwollen && state.isFeasible(ROUGHLY_FEASIBLE));
+      idle = !hasMoved ? idle + MOST_IDLE : isGaining || mean < lastMean / 2 ? 0 : idle + 1;
       if (idle === 0) lastMean = mean;
       isWhole = hasMoved && search.rejections === 0 && search.share > 0.5;
     }

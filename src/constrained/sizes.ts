@@ -8,6 +8,9 @@ const SHRINK_OF_SLOPE = 1e-3;
 /** A variable that tends to zero keeps this share of 1, or of the largest size that it has had if that is less. */
 const NEAR_ZERO = 1e-3;
 
+/** Where a track crosses zero, the terms beside it are small too. So a variable may be this many times the size that they show. */
+const BEYOND = 20;
+
 /** The typical sizes of x, of each constraint and of f. They free the method from their units. */
 export class Sizes {
   static readonly VECTORS = 6;
@@ -115,7 +118,7 @@ export class Sizes {
     for (let j = 0; j < n; j++) {
       room[j] = Math.min(
         upper[j] - lower[j] || Infinity,
-        Math.sqrt(room[j]) * Math.sqrt(top[j]) || Infinity,
+        BEYOND * Math.sqrt(room[j]) * Math.sqrt(top[j]) || Infinity,
       );
     }
     for (let j = 0, isOrigin = largest === 0; isOrigin && j < n; j++) {

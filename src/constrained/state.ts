@@ -13,6 +13,12 @@ const EPS = Number.EPSILON;
 export const FEASIBLE = 1e-13;
 export const ROUGHLY_FEASIBLE = 1e-9;
 
+/** Forces beyond this many times f's slope are mostly those of constraints on each other. */
+const MOST_FORCE = 1e3;
+
+/** This far beyond f's steepest slope, multipliers leave the model few digits of f. */
+const SWOLLEN = 1e9;
+
 /** A variable with no curvature of its own is scaled by this share of its largest cross term. */
 const COUPLING = 1e-4;
 
@@ -73,6 +79,16 @@ export class State {
     this.primal = space.vector(m);
     this.curvatures = space.vector(n).fill(0);
     this.measuredNoises = space.vector(m).fill(0);
+  }
+
+  /** The largest force, as far as f accounts for it. Where limits leave no interior, the multipliers swell without it. */
+  get ownForce(): number {
+    return Math.min(this.force, MOST_FORCE * this.sizes.slope);
+  }
+
+  /** Whether they have swollen so far that the errors which they multiply drown f in the model. */
+  get isSwollen(): boolean {
+    return this.force > Math.min(SWOLLEN, 1 / this.program.accuracy) * this.sizes.steepest;
   }
 
   createStep(): Step {

@@ -85,6 +85,12 @@ export class Face implements Phase {
     return this.#isOnBounds;
   }
 
+  /** Lets go of the bounds that the steps have not brought their variables to. */
+  releaseUnreached(): void {
+    const { v } = this.state.current;
+    for (let j = 0; j < this.state.program.n; j++) if (v[j] !== this.limitOf(j)) this.side[j] = 0;
+  }
+
   /** Whether every variable that is held is exactly on its bound. */
   get #isOnBounds(): boolean {
     const { v } = this.state.current;

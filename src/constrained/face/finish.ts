@@ -10,7 +10,7 @@ import { claimAt, FLOOR, STUCK } from '../stopping/optimality.js';
 import type { Face } from './face.js';
 import { Rounding } from './rounding.js';
 
-/** So many steps in a row may gain nothing, unless each is shorter than the last by the second factor. */
+/** So many steps in a row may gain nothing, unless each is shorter than all of them by the second factor. */
 export const MOST_IDLE = 3;
 const CLOSING = 0.8;
 
@@ -19,9 +19,6 @@ const PROOF = 4;
 
 /** A model that was made with multipliers further than this from the final ones vouches for nothing. */
 const SAME_MODEL = 1e-4;
-
-/** Where limits leave no interior, the multipliers can grow without bound. This far beyond f's slopes, the least ones take their place. */
-const SWOLLEN = 1e9;
 
 /** An ending, or where the run is to go on: from the start of the central path, on it, or by restoring feasibility. */
 export type Outcome = Ending | 'enter' | 'path' | 'restore';
@@ -53,7 +50,7 @@ export class Finish {
   *byNewton({ corrections, rejections }: Patience): Task<Outcome> {
     const { state, stepper, face, search, monitor } = this;
     const isFinal = rejections === Infinity;
-    let lastSize = Infinity;
+    let [lastSize, leastSize] = [Infinity, Infinity];
     let idle = 0;
     let areLeast = false;
     for (let steps = 0; ;) {
@@ -63,7 +60,7 @@ export class Finish {
       if (!isSettled && !isFinal) return 'path';
       const size = state.sizeOf(state.step.v);
       const claim = isSettled ? claimAt(state, face, stepper, lastSize) : undefined;
-      if ((claim || steps > 0) && !areLeast && state.force > SWOLLEN * state.sizes.steepest) {
+      if ((claim || steps > 0) && !areLeast && state.isSwollen) {
         areLeast = true;
         estimateMultipliers(state, stepper.kkt, face, Infinity);
         continue;
@@ -83,7 +80,8 @@ export class Finish {
         }
         if (search.isBlocked) return 'restore';
         if (hasMoved) {
-          idle = search.hasGained || size < CLOSING * lastSize ? 0 : idle + 1;
+          idle = search.hasGained || size < CLOSING * leastSize ? 0 : idle + 1;
+          leastSize = search.hasGained ? size : Math.min(leastSize, size);
           lastSize = size;
           steps++;
           areLeast = false;
@@ -91,9 +89,10 @@ export class Finish {
         }
       }
       if (yield* state.refine(true)) {
-        [idle, lastSize] = [0, Infinity];
+        [idle, lastSize, leastSize] = [0, Infinity, Infinity];
         continue;
       }
+      if (!claim && isFinal) face.releaseUnreached();
       if (!claim && !face.holds(ROUGHLY_FEASIBLE)) return isFinal ? 'restore' : 'path';
       const edge =
         !claim && search.isAtEdge ? endings.nonFiniteAround(search.share * size) : undefined;

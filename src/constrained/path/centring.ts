@@ -16,8 +16,9 @@ const SHIFTED_CUT = 0.05;
 /** μ stays above this share of the residual that Newton's step is expected to leave. */
 const KEEPS_UP = 0.03;
 
-/** Forces count up to this many times f's slope. Where limits leave no interior, a μ that they held up would swell them further. */
-const MOST_FORCE = 1e3;
+/** If the limits allow less than this share of Newton's predictor, μ may rise by up to the second factor. */
+const JAMMED = 0.3;
+const RISE = 10;
 
 /** Gondzio's (1996) correctors: their number, the step that needs none, and how far a product may be from μ. */
 const MOST_CORRECTORS = 4;
@@ -134,15 +135,14 @@ export class Centring {
 
   /** The least μ that the residuals can keep up with. Below it, the iterates jam against their limits. */
   #leastMu(): number {
-    const { force, sizes } = this.state;
+    const { force, ownForce } = this.state;
     const share = this.residual / force;
-    const unit = Math.min(force, MOST_FORCE * sizes.slope);
     // Only Newton's step can be relied on to remove them, as far as it goes.
     if (this.stepper.factor !== 'newton') {
-      return Math.max((unit * share) / KAPPA_EPSILON, SHIFTED_CUT * this.mean);
+      return Math.max((ownForce * share) / KAPPA_EPSILON, SHIFTED_CUT * this.mean);
     }
     const left = 1 - Math.min(this.#primalShare, this.#dualShare);
-    return Math.max(KEEPS_UP * left * unit * share ** THETA_MU, DEEPEST_CUT * this.mean);
+    return Math.max(KEEPS_UP * left * ownForce * share ** THETA_MU, DEEPEST_CUT * this.mean);
   }
 
   #chooseMu(isPredicted: boolean, isIdle: boolean): number {
@@ -150,7 +150,11 @@ export class Centring {
     const { mu, z, gap, count } = this.barrier;
     const { force } = this.state;
     if (isPredicted) {
-      const free = Math.min(mean, Math.max(mean * this.foretold ** 3, this.#leastMu()));
+      const isJammed = this.stepper.factor === 'newton' && this.#primalShare < JAMMED;
+      const free = Math.min(
+        isJammed ? RISE * mean : mean,
+        Math.max(mean * this.foretold ** 3, this.#leastMu()),
+      );
       return isIdle ? Math.min(free, KAPPA_MU * mu) : free;
     }
     let error = residual;

@@ -81,14 +81,14 @@ export class KktSystem {
   equilibrate(shift: number): void {
     const { barrier, held, scale, metric } = this;
     this.#shift = shift;
-    const { program, sizes, curvatures, force, forces, current } = this.state;
+    const { program, sizes, curvatures, force, ownForce, forces, current } = this.state;
     const { n, m } = program;
     const { typical } = sizes;
     const { pointers, indices, values } = current.jacobian;
     const scaled = (this.#jacobian = copyOf(current.jacobian, this.#jacobian)).values;
     for (let j = 0; j < n; j++) {
       const own = Math.max(curvatures[j], forces[j] / typical[j] || 0);
-      const least = force / typical[j] / typical[j];
+      const least = ownForce / typical[j] / typical[j];
       metric[j] = held[j] ? 0 : Math.max(own, LEAST_FOR_REGION * least);
       const size =
         shift < Infinity ? Math.max(own, LEAST_FOR_FACTOR * least) + shift * metric[j] : metric[j];
