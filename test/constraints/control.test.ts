@@ -112,3 +112,59 @@ test('linear programmes whose limits leave no interior reach the optimum that wa
     expect(result.f).toBeCloseTo(dot(cost, x), 8);
   }
 });
+
+test('a minimax fit from zeros is not jammed by its thousands of limits', () => {
+  const points = range(1001, (i) => i / 500 - 1);
+  const rows = (sign) => points.map((t) => [1, t, t * t, t ** 3, sign]);
+  const targets = points.map((t) => t ** 4);
+  const result = minimize(
+    (x) => x[4],
+    () => [0, 0, 0, 0, 1],
+    new Float64Array(5),
+    {
+      constraints: [
+        { matrix: rows(1), lower: targets },
+        { matrix: rows(-1), upper: targets },
+      ],
+      maxIterations: 50,
+    },
+  );
+  expect(result.status, result.message).toBe('converged');
+  // Chebyshev's polynomial of degree 4 leaves 2⁻³.
+  expect(result.f).toBeCloseTo(1 / 8, 5);
+});
+
+test('a chain whose slope crosses zero hangs in few iterations', () => {
+  const steps = 400;
+  const times = range(steps + 1, (k) => k / steps);
+  const [heights, slopes] = [times.map((t) => 1 + t * (4 * t - 2)), times.map((t) => 8 * t - 2)];
+  const track = (x, k) => x.slice(k * (steps + 1), (k + 1) * (steps + 1));
+  const defects = (k, rateOf) => ({
+    fn: autodiffResiduals((x) => {
+      const [z, rate] = [track(x, k), rateOf(track(x, 0), track(x, 3))];
+      return math`${z.slice(1)} - ${z.slice(0, -1)} - (${rate.slice(1)} + ${rate.slice(0, -1)}) / ${2 * steps}`;
+    }),
+    equals: 0,
+  });
+  // The tracks are the height, the energy and the length so far, and the slope.
+  const x0 = [...heights, ...heights.map((h, k) => h * slopes[k]), ...slopes, ...slopes];
+  const ends = { 0: 1, [steps]: 3, [steps + 1]: 0, [2 * steps + 2]: 0, [3 * steps + 2]: 4 };
+  const result = minimize(
+    autodiff((x) => x.at(2 * steps + 1)),
+    x0,
+    {
+      bounds: {
+        lower: x0.map((_, j) => ends[j] ?? -Infinity),
+        upper: x0.map((_, j) => ends[j] ?? Infinity),
+      },
+      constraints: [
+        defects(0, (_, slope) => slope),
+        defects(1, (height, slope) => math`${height} * sqrt(1 + ${slope}^2)`),
+        defects(2, (_, slope) => math`sqrt(1 + ${slope}^2)`),
+      ],
+      maxIterations: 30,
+    },
+  );
+  expect(result.status, result.message).toBe('converged');
+  expect(result.f).toBeCloseTo(5.0686, 3);
+});
