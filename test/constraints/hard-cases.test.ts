@@ -155,3 +155,16 @@ test('a dense Jacobian of stored zeros does as well as the same matrix', () => {
   expect(asFunction.evaluations.hvp).toBeLessThan(2 * asMatrix.evaluations.hvp);
   expect(asFunction.evaluations.hvp).toBeLessThanOrEqual(444);
 });
+
+test('trace species climb from the pole at their bound', () => {
+  const costs = [0, 19.6, 21.6];
+  const gibbs = autodiff(
+    (n) => math`sum(${n} * (${costs.map((cost) => cost - 17)} + log(${n} / sum(${n}))))`,
+  );
+  const result = minimize(gibbs, ones(3), {
+    bounds: { lower: 1e-30 },
+    constraints: [summingToOne()],
+  });
+  expect(result.status, result.message).toBe('converged');
+  expect(result.x[1] / Math.exp(-costs[1])).toBeCloseTo(1, 2);
+});

@@ -6,7 +6,7 @@ import type { LineSearch } from '../step/line-search.js';
 import { estimateMultipliers } from '../step/multipliers.js';
 import type { Stepper } from '../step/stepper.js';
 import type { Examination } from '../stopping/examination.js';
-import { claimAt, FLOOR, STUCK } from '../stopping/optimality.js';
+import { claimAt, FLOOR, SAME_POINT, STUCK } from '../stopping/optimality.js';
 import type { Face } from './face.js';
 import { Rounding } from './rounding.js';
 
@@ -50,7 +50,7 @@ export class Finish {
   *byNewton({ corrections, rejections }: Patience): Task<Outcome> {
     const { state, stepper, face, search, monitor } = this;
     const isFinal = rejections === Infinity;
-    let [lastSize, leastSize] = [Infinity, Infinity];
+    let [lastSize, leastSize, mostSize] = [Infinity, Infinity, Infinity];
     let idle = 0;
     let areLeast = false;
     for (let steps = 0; ;) {
@@ -80,8 +80,12 @@ export class Finish {
         }
         if (search.isBlocked) return 'restore';
         if (hasMoved) {
-          idle = search.hasGained || size < CLOSING * leastSize ? 0 : idle + 1;
-          leastSize = search.hasGained ? size : Math.min(leastSize, size);
+          const isClosing = search.hasGained || size < CLOSING * leastSize;
+          // Beside a pole, steps start too short to gain anything and grow.
+          const isLeaving = CLOSING * size > mostSize && size < SAME_POINT;
+          idle = isClosing || isLeaving ? 0 : idle + 1;
+          if (isClosing) leastSize = size;
+          mostSize = isClosing ? size : Math.max(mostSize, size);
           lastSize = size;
           steps++;
           areLeast = false;
