@@ -4,7 +4,7 @@ import { curveFit, minimize } from 'trust-region';
 import { describe, expect, test } from 'vitest';
 import { everydayCurve, FAMILIES } from '../bench/support/curves';
 import { localFit } from './helpers/fits';
-import { lowestNear } from './helpers/nelder-mead';
+import { lowestNear } from '../bench/support/nelder-mead';
 import { finiteOnly, hash } from './helpers/objectives';
 import { forAll } from './helpers/property';
 

@@ -1,17 +1,23 @@
-import { range } from './algebra';
+const range = (length, entry) => Array.from({ length }, (_, i) => entry(i));
 
 /**
  * The least value that Nelder and Mead's simplex finds within a share of x, in every variable. It
  * has nothing in common with the library, and so can judge a claim that x is a local minimizer.
+ * @param unit The size that a smaller variable is taken to have.
  */
-export function lowestNear(f, x, share) {
+export function lowestNear(f, x, share, unit = 0) {
   const n = x.length;
+  const sizeOf = (entry) => Math.max(Math.abs(entry), unit);
   const isNear = (point) =>
-    point.every((entry, j) => Math.abs(entry - x[j]) <= share * Math.abs(x[j]));
-  const vertex = (point) => ({ point, value: (isNear(point) && f(point)) || Infinity });
+    point.every((entry, j) => Math.abs(entry - x[j]) <= share * sizeOf(x[j]));
+  const vertex = (point) => {
+    const value = isNear(point) ? f(point) : NaN;
+    return { point, value: Number.isNaN(value) ? Infinity : value };
+  };
   let best = vertex(Array.from(x));
   for (const size of [share / 2, share / 100]) {
-    const moved = (j) => best.point.map((entry, k) => (k === j ? entry * (1 + size) : entry));
+    const moved = (j) =>
+      best.point.map((entry, k) => (k === j ? entry + size * sizeOf(entry) : entry));
     let simplex = [best, ...range(n, (j) => vertex(moved(j)))];
     for (let round = 0; round < 60 * n; round++) {
       simplex.sort((a, b) => a.value - b.value);

@@ -1,0 +1,79 @@
+// Turns a case into each form of call. A case is stated in natural variables z, and the solver sees
+// x = unit·(z + shift), and factor·f + constant with any noise.
+import { autodiff, autodiffResiduals, math, sum } from 'trust-region/autodiff';
+import { range } from './draws.js';
+
+/** The case's own f, in z and free of noise. Residuals count as a plain sum of squares. */
+export function objectiveOf({ objective, residuals, plain }) {
+  if (plain) return { f: (z) => plain(z).reduce((total, entry) => total + entry * entry, 0) };
+  return autodiff(objective ?? ((z) => sum(math`${residuals(z)}^2`)));
+}
+
+export function formsOf({ objective, plain, constraints, forms }) {
+  if (forms) return forms;
+  if (plain) return ['f', 'residuals'];
+  const ofMinimize = constraints ? ['hvp', 'grad', 'f'] : ['hvp', 'hessian', 'grad', 'f', 'async'];
+  return objective ? ofMinimize : [...ofMinimize, 'jacobian', 'residuals'];
+}
+
+function unitsOf({ units, shift = 0 }) {
+  const unit = (j) => units?.[j] ?? 1;
+  return {
+    toSolver: (z) => Array.from(z, (entry, j) => unit(j) * (entry + shift)),
+    toNatural: (x) => Array.from(x, (entry, j) => entry / unit(j) - shift),
+    perUnit: (vector, factor = 1) => Array.from(vector, (entry, j) => (factor * entry) / unit(j)),
+  };
+}
+
+/** Solves one case in one form. The result gains the natural `z`, and the number of `calls`. */
+export async function solve(library, problem, form, previous) {
+  const { factor = 1, constant = 0, roughen = (value) => value, lower, upper } = problem;
+  const { toSolver, toNatural, perUnit } = unitsOf(problem);
+  const x0 = previous?.x ?? toSolver(problem.start);
+  const options = { maxIterations: 1000, ...problem.options };
+  if (previous) options.warmStart = previous;
+  if (lower) options.bounds = { lower: toSolver(lower), upper: toSolver(upper) };
+  options.constraints = problem.constraints?.map(({ closure, ...limits }) => {
+    const fn = autodiffResiduals(closure);
+    if (form === 'hvp') return { fn, ...limits };
+    return { fn: (x) => fn(x), jacobian: form === 'f' ? undefined : fn.jacobian, ...limits };
+  });
+
+  let result;
+  if (form === 'jacobian' || form === 'residuals') {
+    const exact = problem.plain ?? autodiffResiduals(problem.residuals);
+    const root = Math.sqrt(factor);
+    const residuals = (x) =>
+      Array.from(exact(toNatural(x)), (value, i) => root * roughen(value, x, i));
+    const rows = (x) => exact.jacobian(toNatural(x)).to2DArray();
+    if (form === 'jacobian') options.jacobian = (x) => rows(x).map((row) => perUnit(row, root));
+    result = library.leastSquares(residuals, x0, options);
+  } else if (form === 'formula') {
+    result = library.curveFit(problem.curve.formula, problem.curve.x, problem.curve.y);
+  } else {
+    const exact = objectiveOf(problem);
+    const value = problem.residuals && problem.roughen ? roughSquares(problem) : exact.f;
+    const f = problem.objective
+      ? (x) => factor * roughen(value(toNatural(x)), x, 0) + constant
+      : (x) => factor * value(toNatural(x)) + constant;
+    const grad = (x) => perUnit(exact.grad(toNatural(x)), factor);
+    const hvp = (x, v) => perUnit(exact.hvp(toNatural(x), perUnit(v)), factor);
+    const axes = range(x0.length, (j) => range(x0.length, (i) => Number(i === j)));
+    const hessian = (x) => axes.map((axis) => hvp(x, axis));
+    const given = { hvp: { f, grad, hvp }, hessian: { f, grad, hessian }, grad: { f, grad }, f };
+    result =
+      form === 'async'
+        ? await library.minimizeAsync(async (x) => f(x), grad, x0, {
+            ...options,
+            curvature: 'quasi-newton',
+          })
+        : library.minimize(given[form], x0, options);
+  }
+  const calls = Object.values(result.evaluations).reduce((a, b) => a + b);
+  return Object.assign(result, { z: toNatural(result.x), calls });
+}
+
+function roughSquares({ residuals, roughen }) {
+  const exact = autodiffResiduals(residuals);
+  return (z) => exact(z).reduce((total, value, i) => total + roughen(value, z, i) ** 2, 0);
+}
