@@ -1,11 +1,11 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
-import { addErrors } from '../minimize/covariance/spectrum.js';
+import { addErrors } from '../statistics/spectrum.js';
 import type { End } from '../minimize/end.js';
 import { runJob } from './run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
-import { fitErrors } from '../least-squares/covariance.js';
+import { fitErrors } from '../statistics/fit-errors.js';
 import { GaussNewton } from '../least-squares/gauss-newton.js';
 import {
   LEAST_SQUARES_CHECKS,

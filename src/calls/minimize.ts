@@ -9,8 +9,8 @@ import {
   type ProductFunction,
 } from '../derivatives/callbacks.js';
 import { isListOfConstraints } from '../minimize/constraint-options.js';
-import { hessianErrors } from '../minimize/covariance/hessian.js';
-import { addErrors } from '../minimize/covariance/spectrum.js';
+import { hessianErrors } from '../statistics/hessian-errors.js';
+import { addErrors } from '../statistics/spectrum.js';
 import { FunctionObjective } from '../minimize/function-objective.js';
 import {
   MINIMIZE_CHECKS,

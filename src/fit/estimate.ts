@@ -1,5 +1,5 @@
 import { ColumnWriter } from '../derivatives/jacobian.js';
-import { inverseCurvature, Scatter } from '../least-squares/covariance.js';
+import { inverseCurvature, Scatter } from '../statistics/fit-errors.js';
 import type { GaussNewton } from '../least-squares/gauss-newton.js';
 import { runFit } from '../calls/least-squares.js';
 import type {
@@ -8,13 +8,13 @@ import type {
   LossOptions,
 } from '../least-squares/options.js';
 import type { Curve } from '../linalg/curve.js';
-import type { Spectrum } from '../minimize/covariance/spectrum.js';
+import type { Spectrum } from '../statistics/spectrum.js';
 import type { End } from '../minimize/end.js';
 import { runSync, type Task } from '../support/task.js';
 import { withNames } from './constraints.js';
 import { NO_PROMISES } from './model.js';
 import type { Problem } from './problem.js';
-import { criticalValue } from './student.js';
+import { criticalValue } from '../statistics/student.js';
 
 /** A local fit, with (JᵀJ)⁻¹ at its end. */
 export interface LocalFit extends LeastSquaresResult {

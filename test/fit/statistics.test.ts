@@ -3,7 +3,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import { curveFit, leastSquares, minimize, minimizeAsync } from 'trust-region';
 import { autodiff, autodiffResiduals, formula, math, sum } from 'trust-region/autodiff';
 import { describe, expect, test } from 'vitest';
-import { criticalValue } from '../../src/fit/student';
+import { criticalValue } from '../../src/statistics/student';
 import { compressedRows, generator, range, times } from '../helpers/algebra';
 import { FORMS } from '../helpers/objectives';
 import { expectClose } from '../helpers/programs';

@@ -1,7 +1,7 @@
 import { Matrix } from 'ml-matrix';
-import { ShiftedFactor } from '../../linalg/sparse/factor.js';
-import { Structure, type SparseForm } from '../../linalg/sparse/structure.js';
-import type { Workspace } from '../../linalg/workspace.js';
+import { ShiftedFactor } from '../linalg/sparse/factor.js';
+import { Structure, type SparseForm } from '../linalg/sparse/structure.js';
+import type { Workspace } from '../linalg/workspace.js';
 import type { Errors } from './spectrum.js';
 
 /** Up to this many variables, a covariance is written out. */

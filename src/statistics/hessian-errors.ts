@@ -1,12 +1,12 @@
 import { Matrix } from 'ml-matrix';
-import { symmetricEigen } from '../../linalg/eigen.js';
-import { EXACT } from '../../derivatives/curvature.js';
-import type { Point } from '../../linalg/point.js';
-import { DONE, Interruption, type Task } from '../../support/task.js';
-import { unfixedOf, type RunContext } from '../context.js';
-import type { FunctionObjective } from '../function-objective.js';
-import type { End } from '../end.js';
-import { endings } from '../stopping/endings.js';
+import { symmetricEigen } from '../linalg/eigen.js';
+import { EXACT } from '../derivatives/curvature.js';
+import type { Point } from '../linalg/point.js';
+import { DONE, Interruption, type Task } from '../support/task.js';
+import { unfixedOf, type RunContext } from '../minimize/context.js';
+import type { FunctionObjective } from '../minimize/function-objective.js';
+import type { End } from '../minimize/end.js';
+import { endings } from '../minimize/stopping/endings.js';
 import {
   DECOMPOSED_UP_TO,
   refusal,
@@ -14,7 +14,7 @@ import {
   TOO_CONSTRAINED,
   TOO_DENSE,
   WRITTEN_UP_TO,
-} from './sparse.js';
+} from './sparse-errors.js';
 import { Spectrum, tangentSpace, type Axis, type Errors } from './spectrum.js';
 
 /** Differences along principal axes find those axes in a few passes. */

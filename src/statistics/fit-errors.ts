@@ -7,13 +7,13 @@ import {
   TOO_CONSTRAINED,
   TOO_DENSE,
   WRITTEN_UP_TO,
-} from '../minimize/covariance/sparse.js';
-import { Spectrum, type Errors } from '../minimize/covariance/spectrum.js';
+} from './sparse-errors.js';
+import { Spectrum, type Errors } from './spectrum.js';
 import type { End } from '../minimize/end.js';
 import { endings } from '../minimize/stopping/endings.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
-import type { Factorization } from './factorization.js';
-import type { GaussNewton } from './gauss-newton.js';
+import type { Factorization } from '../least-squares/factorization.js';
+import type { GaussNewton } from '../least-squares/gauss-newton.js';
 
 /** A sparse Jacobian is written out for its SVD only up to this many entries. */
 const MOST_ENTRIES = 1e8;
