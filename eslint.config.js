@@ -2,29 +2,32 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import noImportCycle from './scripts/no-import-cycle.js';
 
-/** Imports point one way: each layer may use only the layers listed beside it. */
-const layers = {
-  support: [],
-  linalg: ['support'],
-  subproblem: ['support', 'linalg'],
-  derivatives: ['support', 'linalg'],
-  minimize: ['support', 'linalg', 'subproblem', 'derivatives'],
-  'least-squares': ['support', 'linalg', 'subproblem', 'derivatives', 'minimize'],
-  constrained: ['support', 'linalg', 'subproblem', 'derivatives', 'minimize'],
-  calls: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares', 'constrained'],
-  fit: ['support', 'linalg', 'derivatives', 'minimize', 'least-squares', 'calls'],
-  autodiff: ['support', 'linalg'],
-};
+/** The folders of `src/`, from the top. Each imports only from rows below its own. */
+const rows = [
+  ['fit'],
+  ['calls'],
+  ['statistics'],
+  ['least-squares', 'constrained'],
+  ['minimize'],
+  ['subproblem', 'derivatives', 'autodiff'],
+  ['linalg'],
+  ['support'],
+];
 
-const layerRules = Object.entries(layers).map(([layer, allowed]) => {
-  const forbidden = Object.keys(layers).filter((name) => name !== layer && !allowed.includes(name));
-  const group = ['node:*', '**/problems/*', ...forbidden.map((name) => `**/${name}/*`)];
-  return {
-    files: [`src/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
-  };
-});
+const layerRules = rows.flatMap((row, level) =>
+  row.map((folder) => {
+    const notBelow = rows.slice(0, level + 1).flat();
+    // Autodiff has its own entry, and no solver may pull it in.
+    const forbidden = [...notBelow, 'autodiff', 'problems'].filter((name) => name !== folder);
+    const group = ['node:*', ...new Set(forbidden.map((name) => `**/${name}/*`))];
+    return {
+      files: [`src/${folder}/**`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
+    };
+  }),
+);
 
 const assumed = ['setTimeout', 'WebAssembly'];
 const hostGlobals = [
@@ -40,7 +43,9 @@ export default defineConfig(
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ['src/**/*.ts', 'problems/**/*.ts'],
+    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
     rules: {
+      'local/no-import-cycle': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
       // A step that needs no callback still returns a Task when its interface does.

@@ -13,7 +13,8 @@ export type {
 export type { DerivativeFinding } from './derivatives/inspector.js';
 export type { CurveFitOptions, NamedParameters, WholeCurveOptions } from './fit/curve-fit.js';
 export type { ParameterOptions } from './fit/parameters.js';
-export type { Band, BandOptions, CurveFitResult } from './fit/result.js';
+export type { Band, BandOptions } from './fit/band.js';
+export type { CurveFitResult } from './fit/result.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
 export type { CompressedRows, MatrixInput, SparsityPattern } from './linalg/matrix.js';

@@ -5,10 +5,29 @@ import { strideOf, Workspace } from '../linalg/workspace.js';
 import { checkFits } from '../support/limits.js';
 import { checkedLater, checkOptions, oneOf } from '../support/options.js';
 import { DONE, runSync } from '../support/task.js';
-import { readPositiveInto } from '../support/vectors.js';
+import { readPositiveInto, type VectorInput } from '../support/vectors.js';
 import type { Estimate } from './estimate.js';
 import type { Observations } from './observations.js';
-import type { Band, BandOptions } from './result.js';
+
+/** Options of a fit's `band`. */
+export interface BandOptions {
+  /** The share that the band covers at each x. Default 0.95. */
+  level?: number | undefined;
+  /** Whether it covers the true curve (the default), or a new observation. */
+  kind?: 'confidence' | 'prediction' | undefined;
+  /** The `sigma` of those new observations. Default: that of the nearest point of the fit. */
+  sigma?: number | VectorInput | undefined;
+}
+
+/** A fitted curve and its band, at one x or at many. */
+export interface Band<Values> {
+  /** The fitted curve. */
+  y: Values;
+  /** The lower edge. */
+  lower: Values;
+  /** The upper edge. */
+  upper: Values;
+}
 
 const CHECKS = {
   level: checkedLater,

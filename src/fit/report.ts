@@ -1,5 +1,6 @@
+import type { Matrix } from 'ml-matrix';
+import type { CommonResult } from '../minimize/options.js';
 import type { Estimate } from './estimate.js';
-import type { CurveFitResult } from './result.js';
 
 /** From this correlation on, the data fix little more than a combination of two parameters. */
 const HIGH_CORRELATION = 0.95;
@@ -7,10 +8,14 @@ const HIGH_CORRELATION = 0.95;
 /** A report lists no more correlated pairs than this. */
 const MOST_PAIRS = 6;
 
-type Reported = 'status' | 'converged' | 'message' | 'names' | 'correlation' | 'omitted';
-type Figures = 'rSquared' | 'reducedChiSquare' | 'aic' | 'bic';
-
-export interface Findings extends Pick<CurveFitResult, Reported | Figures> {
+export interface Findings extends Pick<CommonResult, 'status' | 'converged' | 'message'> {
+  readonly names: readonly string[];
+  readonly correlation: Matrix;
+  readonly omitted: readonly number[];
+  readonly rSquared: number;
+  readonly reducedChiSquare: number;
+  readonly aic: number;
+  readonly bic: number;
   readonly standardErrors: Float64Array;
   readonly intervals: readonly [number, number][];
   readonly title: string | undefined;

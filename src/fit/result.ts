@@ -1,33 +1,13 @@
 import type { Matrix } from 'ml-matrix';
 import type { LeastSquaresResult } from '../least-squares/options.js';
-import type { MatrixLike, VectorInput } from '../support/vectors.js';
-import { bandOf } from './band.js';
+import type { MatrixLike } from '../support/vectors.js';
+import { bandOf, type Band, type BandOptions } from './band.js';
 import { readQuery } from './data.js';
 import { Estimate, type LocalFit } from './estimate.js';
 import { byName } from './parameters.js';
 import type { Problem } from './problem.js';
 import { reportOf } from './report.js';
 import { dot } from './search/arithmetic.js';
-
-/** Options of a fit's `band`. */
-export interface BandOptions {
-  /** The share that the band covers at each x. Default 0.95. */
-  level?: number | undefined;
-  /** Whether it covers the true curve (the default), or a new observation. */
-  kind?: 'confidence' | 'prediction' | undefined;
-  /** The `sigma` of those new observations. Default: that of the nearest point of the fit. */
-  sigma?: number | VectorInput | undefined;
-}
-
-/** A fitted curve and its band, at one x or at many. */
-export interface Band<Values> {
-  /** The fitted curve. */
-  y: Values;
-  /** The lower edge. */
-  lower: Values;
-  /** The upper edge. */
-  upper: Values;
-}
 
 type OnePoint<X> = X extends number ? number | Date : ArrayLike<number | Date>;
 type ManyPoints<X> = ArrayLike<OnePoint<X>> | MatrixLike;

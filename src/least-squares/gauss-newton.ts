@@ -16,6 +16,7 @@ import {
 } from './accuracy.js';
 import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
+import type { LinearModel } from './linear-model.js';
 import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
@@ -30,17 +31,15 @@ const EPS = Number.EPSILON;
 const PROJECTED_RADIUS = 0.2;
 
 /** A sum of squares as the outer loop sees it: with the model ½‖r + J·s‖², scaled by J's column norms. */
-export class GaussNewton implements Objective {
+export class GaussNewton implements Objective, LinearModel {
   static readonly VECTORS =
     2 + ColumnScaling.VECTORS + JacobianReader.VECTORS + JacobianEvidence.VECTORS;
   readonly lowerBound = 0;
   readonly derivativeName: string | undefined;
   readonly residuals: Residuals;
-  /** The column norms at the model's point. */
   readonly sensitivities: Float64Array;
   readonly scaling: ColumnScaling;
   readonly evidence: JacobianEvidence;
-  /** The model's point, and the factorization there if J is dense. */
   center: Point | undefined;
   factorization: Factorization | undefined;
   readonly #gradientError: Float64Array;
@@ -123,7 +122,6 @@ export class GaussNewton implements Objective {
     return this.#linearization.differences?.steps;
   }
 
-  /** One for each variable that no bound holds at the model's point, and zero for the rest. */
   get freeAtCenter(): Float64Array {
     const center = this.center!;
     return center.x.map((_, j) => Number(!this.context.box?.holds(center, j)));

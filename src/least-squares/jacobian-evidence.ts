@@ -4,7 +4,7 @@ import type { RunContext } from '../minimize/context.js';
 import type { CurvatureEvidence } from '../minimize/objective.js';
 import type { Task } from '../support/task.js';
 import type { Component } from './factorization.js';
-import type { GaussNewton } from './gauss-newton.js';
+import type { LinearModel } from './linear-model.js';
 
 /** These products are differences of gradients that may be differences themselves. */
 const WHOLE_HESSIAN_ACCURACY = 1e-3;
@@ -23,7 +23,7 @@ export class JacobianEvidence implements CurvatureEvidence {
 
   constructor(
     private readonly context: RunContext,
-    private readonly objective: GaussNewton,
+    private readonly objective: LinearModel,
   ) {}
 
   *measureSensitivities(_free: unknown, out: Float64Array): Task<boolean> {

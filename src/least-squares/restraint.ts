@@ -1,6 +1,6 @@
 import type { Point } from '../linalg/point.js';
 import type { Task } from '../support/task.js';
-import type { GaussNewton } from './gauss-newton.js';
+import type { LinearModel } from './linear-model.js';
 
 /** Each parameter costs an evaluation to try. */
 const RESTRAIN_UP_TO = 50;
@@ -14,7 +14,7 @@ const TIGHTENING = 4;
  * suggests, and would otherwise pin the radius for all. False if none stands out.
  */
 export function* restrainCulprits(
-  objective: GaussNewton,
+  objective: LinearModel,
   trial: Float64Array,
   decrease: number,
   length: number,

@@ -3,7 +3,7 @@ import type { Point } from '../linalg/point.js';
 import { Rows } from '../linalg/rows.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
 import { orRefused, type Task } from '../support/task.js';
-import type { GaussNewton } from './gauss-newton.js';
+import type { LinearModel } from './linear-model.js';
 
 /** The test costs a few evaluations per parameter, and each trial point one per linear parameter. */
 export const PROJECT_UP_TO = 50;
@@ -35,7 +35,7 @@ export class VariableProjection {
   #projected: Point | undefined;
 
   constructor(
-    private readonly objective: GaussNewton,
+    private readonly objective: LinearModel,
     private readonly box: Box | undefined,
   ) {
     const m = objective.residuals.space.n;

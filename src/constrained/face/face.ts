@@ -1,7 +1,7 @@
 import type { Task } from '../../support/task.js';
 import type { Iterate } from '../program/program.js';
 import { FEASIBLE, type State } from '../state.js';
-import type { Phase } from '../step/line-search.js';
+import type { Phase } from '../step/phase.js';
 import type { Stepper } from '../step/stepper.js';
 
 const EPS = Number.EPSILON;

@@ -1,7 +1,7 @@
 import type { Iterate } from '../program/program.js';
 import type { State } from '../state.js';
 import type { KktSystem } from '../step/kkt.js';
-import type { Phase } from '../step/line-search.js';
+import type { Phase } from '../step/phase.js';
 
 const EPS = Number.EPSILON;
 

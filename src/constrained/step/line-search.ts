@@ -2,10 +2,11 @@ import { noiseIn } from '../../derivatives/noise.js';
 import { VISIBLE } from '../../minimize/step/ratio.js';
 import type { Task } from '../../support/task.js';
 import type { Monitor } from '../monitor.js';
-import { hasSlopes, type Iterate } from '../program/program.js';
+import { hasSlopes } from '../program/program.js';
 import { ROUGHLY_FEASIBLE, type State, type Step } from '../state.js';
 import { Penalty } from './merit.js';
 import { estimateMultipliers } from './multipliers.js';
+import type { Phase } from './phase.js';
 import type { Stepper } from './stepper.js';
 
 /** The share of the promised decrease that a step must have. */
@@ -31,25 +32,6 @@ const CRAWL = 0.1;
 /** A run is blocked by so many such steps in a row, where one ten times shorter counts twice, or by one below this share. */
 const MOST_CRAWLING = 5;
 const LEAST_SHARE = 1e-3;
-
-/** How the limits enter a step: by a barrier, or as the face that it keeps to. */
-export interface Phase {
-  /** Tells the system its Σ, and what is held. */
-  pose(): void;
-  /** The Lagrangian's gradient, with the multipliers of any barrier. */
-  gradient(): Float64Array;
-  /** The most of a move that the limits allow. */
-  longest(move: Float64Array): number;
-  /** Sets the trial point to the current one plus a share of a move. */
-  place(move: Float64Array, share: number): void;
-  /** Gives an evaluated point the slacks that suit it. */
-  settle(iterate: Iterate): void;
-  /** What the limits add to f, and its slope along a move from the current point. */
-  barrierAt(iterate: Iterate): number;
-  slopeOfBarrier(move: Float64Array): number;
-  /** Moves the multipliers, after this share of the step has been accepted. */
-  advance(share: number): void;
-}
 
 /** Backtracks on f plus the barrier and an exact penalty, with second-order corrections. */
 export class LineSearch {

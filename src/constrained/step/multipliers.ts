@@ -1,6 +1,6 @@
 import type { State } from '../state.js';
 import type { KktSystem } from './kkt.js';
-import type { Phase } from './line-search.js';
+import type { Phase } from './phase.js';
 
 /** Multipliers that are this many times what f's slopes call for come from rows that all but vanish (λ_max in Wächter and Biegler, 2006). */
 const LARGEST = 1e3;

@@ -1,5 +1,5 @@
 import type { CommonOptions } from '../options.js';
-import type { Trial } from './trial.js';
+import type { Trial } from './step.js';
 
 // These were chosen on CUTEst problems other than the ones that ship here, as well as on those.
 export const GOOD_RATIO = 0.75;

@@ -23,6 +23,21 @@ export interface Step extends Proposal {
   readonly size: number;
 }
 
+/** How a step did. */
+export interface Trial {
+  readonly accepted: boolean;
+  /** The actual decrease over the predicted one. −Infinity if f or its gradient was not finite. */
+  readonly ratio: number;
+  /** Whether noise hid the decrease, so that the ratio came from gradients. */
+  readonly byGradients: boolean;
+  readonly isTiny: boolean;
+  /** The radius that it was chosen in, and its own length, in scaled variables. */
+  readonly radius: number;
+  readonly length: number;
+  /** At the trial point, if it was accepted. */
+  readonly gradientNorm: number;
+}
+
 /** Chooses steps and turns them into points. This one serves runs without bounds. */
 export class Stepper {
   /** @param step Holds the step in scaled variables. */

@@ -1,7 +1,7 @@
 import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
 import { correctTrial } from './correction.js';
-import type { Step } from './step.js';
+import type { Step, Trial } from './step.js';
 
 /** Any real decrease is accepted. */
 const ACCEPT_ABOVE = 1e-6;
@@ -12,21 +12,6 @@ const FIRST_EXTENSION = 2.5;
 
 /** Below this size relative to x, a failed step points to noise rather than to the model. */
 const TINY_STEP = 1e-4;
-
-/** How a step did. */
-export interface Trial {
-  readonly accepted: boolean;
-  /** The actual decrease over the predicted one. −Infinity if f or its gradient was not finite. */
-  readonly ratio: number;
-  /** Whether noise hid the decrease, so that the ratio came from gradients. */
-  readonly byGradients: boolean;
-  readonly isTiny: boolean;
-  /** The radius that it was chosen in, and its own length, in scaled variables. */
-  readonly radius: number;
-  readonly length: number;
-  /** At the trial point, if it was accepted. */
-  readonly gradientNorm: number;
-}
 
 /** One iteration's evaluations: of a measured step, and of any better point along it. */
 export function* tryStep(state: RunState, step: Step): Task<Trial> {

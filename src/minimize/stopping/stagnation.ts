@@ -1,8 +1,7 @@
 import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
 import { GOOD_RATIO } from '../step/radius.js';
-import type { Step } from '../step/step.js';
-import type { Trial } from '../step/trial.js';
+import type { Step, Trial } from '../step/step.js';
 import type { Claim } from './evidence.js';
 import { MOST_LINES } from './survey.js';
 import { COARSE_TOLERANCE, X_TOLERANCE } from './tolerances.js';
