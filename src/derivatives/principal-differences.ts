@@ -1,4 +1,4 @@
-import { inverse, Matrix } from 'ml-matrix';
+import { combine, inverse, multiply, transpose, type Dense } from '../linalg/dense.js';
 import { symmetricEigen } from '../linalg/eigen.js';
 import { ExplicitOperator } from '../linalg/operator.js';
 import type { Point } from '../linalg/point.js';
@@ -28,9 +28,9 @@ export class PrincipalDifferences extends StoredCurvature {
   readonly error: Float64Array;
   readonly differencer: Differencer;
   protected readonly matrix: ExplicitOperator;
-  /** The axes as columns, and the inverse. Coordinates along them are all 1 at the point in hand. */
-  #axes!: Matrix;
-  #inverse!: Matrix;
+  /** The axes as rows, and the inverse of that matrix. Coordinates along them are all 1 at the point in hand. */
+  #axes!: Dense;
+  #inverse!: Dense;
   readonly #ones: Float64Array;
   readonly #moved: Float64Array;
   readonly #base: Float64Array;
@@ -54,20 +54,21 @@ export class PrincipalDifferences extends StoredCurvature {
     this.differencer = new Differencer(values, NO_LIMITS, this.#ones.slice(), (t, out) =>
       this.#valueInto(t, out),
     );
-    this.#setAxes(Matrix.diag(Array.from(steps)));
+    this.#setAxes(
+      Array.from(steps, (step, k) => Array.from(steps, (_, i) => (i === k ? step : 0))),
+    );
   }
 
-  /** Takes each column as the next stencil step along a new axis, unless they have become dependent. */
-  #setAxes(steps: Matrix): void {
-    const axes = steps.div(STENCIL_STEP);
-    const sizes = axes.to2DArray().map((row) => Math.max(...row.map(Math.abs)));
-    const balanced = axes.clone().divColumnVector(sizes);
-    const inverted = inverse(balanced, true).divRowVector(sizes);
-    if (this.#axes && !(Matrix.sub(inverted.mmul(axes), Matrix.eye(sizes.length)).norm() < 1e-6)) {
-      return;
-    }
+  /** Takes each row as the next stencil step along a new axis, unless they have become dependent. */
+  #setAxes(steps: Dense): void {
+    const axes = steps.map((step) => step.map((entry) => entry / STENCIL_STEP));
+    const inverted = inverse(axes);
+    const isIdentity = multiply(axes, inverted).every((row, k) =>
+      row.every((entry, j) => Math.abs(entry - Number(j === k)) < 1e-6),
+    );
+    if (this.#axes && !isIdentity) return;
     [this.#axes, this.#inverse] = [axes, inverted];
-    sizes.forEach((_, k) => this.differencer.forget(k, 1));
+    axes.forEach((_, k) => this.differencer.forget(k, 1));
   }
 
   *#value(t: Float64Array): Task<number> {
@@ -75,7 +76,7 @@ export class PrincipalDifferences extends StoredCurvature {
     moved.set(this.#x);
     t.forEach((entry, k) => {
       for (let i = 0; entry !== 1 && i < moved.length; i++) {
-        moved[i] += (entry - 1) * this.#axes.get(i, k);
+        moved[i] += (entry - 1) * this.#axes[k][i];
       }
     });
     return moved.every(Number.isFinite) ? yield* this.f.number(moved) : NaN;
@@ -94,8 +95,8 @@ export class PrincipalDifferences extends StoredCurvature {
     for (let k = 0; k < x.length; k++) {
       yield* differencer.accurate(this.#ones, this.#base, k, Math.abs(f), this.#slope);
       for (let i = 0; i < x.length; i++) {
-        gradient[i] += this.#slope[0] * this.#inverse.get(k, i);
-        error[i] += differencer.error * Math.abs(this.#inverse.get(k, i));
+        gradient[i] += this.#slope[0] * this.#inverse[i][k];
+        error[i] += differencer.error * Math.abs(this.#inverse[i][k]);
       }
     }
   }
@@ -118,29 +119,35 @@ export class PrincipalDifferences extends StoredCurvature {
       );
       if (doubled !== 0) rows[k][k] += (rows[k][k] - doubled) / 3;
     }
-    const hessian = this.#inverse.transpose().mmul(new Matrix(rows)).mmul(this.#inverse);
-    this.matrix.load(Matrix.add(hessian, hessian.transpose()).div(2));
+    const hessian = multiply(
+      this.#inverse.map((row) => combine(rows, row)),
+      transpose(this.#inverse),
+    );
+    this.matrix.load(hessian.map((row, i) => row.map((entry, j) => (entry + hessian[j][i]) / 2)));
 
     const bends = rows.map((row, k) => Math.sqrt(Math.abs(row[k])) * stencilSteps[k]);
     const unit = Math.min(...bends);
     if (!(unit > 0)) return;
     const weights = bends.map((bend, k) => stencilSteps[k] / bend);
-    const normalized = new Matrix(rows).mulRowVector(weights).mulColumnVector(weights);
-    const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(normalized);
-    const next = this.#axes.clone().mulRowVector(weights).mmul(eigenvectorMatrix);
+    const normalized = rows.map((row, k) =>
+      Array.from(row, (entry, j) => entry * weights[k] * weights[j]),
+    );
     const typical = Math.exp(bends.reduce((sum, bend) => sum + Math.log(bend), 0) / n);
     const { start } = this.context;
-    realEigenvalues.forEach((value, k) => {
+    const next = symmetricEigen(normalized).map(({ value, vector }) => {
+      const axis = combine(
+        this.#axes,
+        vector.map((entry, k) => entry * weights[k]),
+      );
       const reach = Math.max(
-        ...next
-          .getColumn(k)
-          .map((entry, i) => Math.abs(entry) / (Math.abs(x[i]) + Math.abs(start[i]) || 1)),
+        ...axis.map((entry, i) => Math.abs(entry) / (Math.abs(x[i]) + Math.abs(start[i]) || 1)),
       );
-      next.mulColumn(
-        k,
-        Math.min(typical / Math.sqrt(Math.max(Math.abs(value), RESOLVED)), LONGEST / reach),
+      const length = Math.min(
+        typical / Math.sqrt(Math.max(Math.abs(value), RESOLVED)),
+        LONGEST / reach,
       );
+      return axis.map((entry) => length * entry);
     });
-    if (next.to1DArray().every(Number.isFinite)) this.#setAxes(next);
+    if (next.flat().every(Number.isFinite)) this.#setAxes(next);
   }
 }

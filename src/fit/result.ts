@@ -1,3 +1,4 @@
+import { dot } from '../linalg/dense.js';
 import type { Matrix } from 'ml-matrix';
 import type { LeastSquaresResult } from '../least-squares/options.js';
 import type { MatrixLike } from '../support/vectors.js';
@@ -7,7 +8,6 @@ import { Estimate, type LocalFit } from './estimate.js';
 import { byName } from './parameters.js';
 import type { Problem } from './problem.js';
 import { reportOf } from './report.js';
-import { dot } from './search/arithmetic.js';
 
 type OnePoint<X> = X extends number ? number | Date : ArrayLike<number | Date>;
 type ManyPoints<X> = ArrayLike<OnePoint<X>> | MatrixLike;

@@ -139,16 +139,16 @@ export class HessianEvidence implements CurvatureEvidence {
       columns.push(moving.map((i) => image[i] / sensitivities[i]));
     }
     if (moving.length === 0 || !columns.every((column) => column.every(Number.isFinite))) return [];
-    const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(columns);
+    const pairs = symmetricEigen(columns);
     // In second differences, truncation can pass for far more curvature than rounding can.
     const share = this.objective.derivativeName
       ? curvature.accuracy
       : Math.sqrt(curvature.accuracy);
-    const error = share * Math.max(...realEigenvalues);
-    return realEigenvalues.flatMap((value, k) => {
+    const error = share * pairs.at(-1)!.value;
+    return pairs.flatMap(({ value, vector: scaled }) => {
       if (value > error) return [];
       const vector = new Float64Array(n);
-      moving.forEach((i, row) => (vector[i] = eigenvectorMatrix.get(row, k) / sensitivities[i]));
+      moving.forEach((i, row) => (vector[i] = scaled[row] / sensitivities[i]));
       return [vector];
     });
   }

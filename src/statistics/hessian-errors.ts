@@ -88,13 +88,12 @@ function* denseErrors(
   if (!Number.isFinite(hessian.sum())) return refusal(n, 'the Hessian is not finite here');
   const { held, projector } = tangentSpace(active?.normals() ?? [], scale, free);
   const reduced = held.length > 0 ? projector.mmul(hessian).mmul(projector) : hessian;
-  const symmetric = Matrix.add(reduced, reduced.transpose()).div(2);
-  const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(symmetric);
+  const pairs = symmetricEigen(reduced.to2DArray());
   const { accuracy } = active ?? objective.curvature;
-  const error = accuracy * Math.max(...realEigenvalues, 1);
+  const error = accuracy * Math.max(pairs.at(-1)!.value, 1);
   const axes: Axis[] = held;
-  for (const [k, value] of realEigenvalues.entries()) {
-    const vector = Float64Array.from(eigenvectorMatrix.getColumn(k));
+  for (const { value, vector: entries } of pairs) {
+    const vector = Float64Array.from(entries);
     let curvature = value > error ? value : NaN;
     if (!active && accuracy > EXACT && value < DOUBTFUL * error) {
       const direction = vector.map((entry, j) => entry * scale[j] * free[j]);

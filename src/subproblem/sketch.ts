@@ -58,10 +58,14 @@ function* approximate(
     basis.project(k + 1, work);
     for (let j = 0; j <= k; j++) core[k][j] = core[j][k] = basis.weights[j];
   }
-  const eigen = symmetricEigen(core);
+  const pairs = symmetricEigen(core);
   const scratch = space.reserve(Rows.recombineFootprint(rank));
-  basis.recombine(rank, eigen.eigenvectorMatrix.transpose().to2DArray(), scratch);
-  return eigen.realEigenvalues;
+  basis.recombine(
+    rank,
+    pairs.map(({ vector }) => vector),
+    scratch,
+  );
+  return pairs.map(({ value }) => value);
 }
 
 /** Solves with M = Uᵀ·diag(eigenvalues)·U by the Woodbury formula. */

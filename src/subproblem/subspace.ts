@@ -197,8 +197,9 @@ export class SubspaceSolver implements Solver {
     const padded = (list: number[]): number[] =>
       Array.from({ length: size }, (_, i) => list[i] ?? 0);
     const projected = this.#projected.slice(0, size).map(padded);
-    const ritz = symmetricEigen(projected).eigenvectorMatrix;
-    const lowest = Array.from({ length: Math.floor(size / 3) }, (_, j) => ritz.getColumn(j));
+    const lowest = symmetricEigen(projected)
+      .slice(0, Math.floor(size / 3))
+      .map(({ vector }) => vector);
     const kept = orthonormalized([padded(this.#coordinates), padded(this.#previous), ...lowest]);
     basis.recombine(size, kept, this.#scratch);
     this.#images.recombine(size, kept, this.#scratch);

@@ -1,11 +1,5 @@
 // The search works on short vectors that come and go, and so keeps them out of a workspace.
 
-export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
 /** y += factor·x */
 export function addTo(y: Float64Array, factor: number, x: Float64Array): Float64Array {
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];

@@ -1,10 +1,11 @@
+import { dot } from '../../linalg/dense.js';
 import { RobustLoss } from '../../least-squares/loss.js';
 import type { LossOptions } from '../../least-squares/options.js';
 import type { Curve } from '../../linalg/curve.js';
 import type { Random } from '../../support/random.js';
 import type { Observations } from '../observations.js';
 import type { Problem } from '../problem.js';
-import { dot, largest, median, orderOf } from './arithmetic.js';
+import { largest, median, orderOf } from './arithmetic.js';
 import type { Budget } from './budget.js';
 
 /**

@@ -1,6 +1,7 @@
 // Of fits that draw the same curve, finds the one that people would write down.
+import { dot } from '../../linalg/dense.js';
 import type { Predictors } from '../../linalg/curve.js';
-import { difference, dot } from './arithmetic.js';
+import { difference } from './arithmetic.js';
 import { polish } from './polish.js';
 import { columnsOf, gapsOf } from './scales.js';
 import type { Sample, SeparableModel } from './separable.js';

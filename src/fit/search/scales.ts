@@ -1,6 +1,7 @@
+import { dot } from '../../linalg/dense.js';
 import type { Predictors } from '../../linalg/curve.js';
 import type { Random } from '../../support/random.js';
-import { dot, largest, median } from './arithmetic.js';
+import { largest, median } from './arithmetic.js';
 
 /** Frequencies are tried this many times per width of a spectral peak. */
 const OVERSAMPLING = 3;

@@ -1,3 +1,4 @@
+import { dot } from '../../linalg/dense.js';
 import type { LeastSquaresResult, LossOptions } from '../../least-squares/options.js';
 import type { Curve } from '../../linalg/curve.js';
 import { endings } from '../../minimize/stopping/endings.js';
@@ -5,7 +6,6 @@ import { figure } from '../../support/options.js';
 import { Random } from '../../support/random.js';
 import { Interruption } from '../../support/task.js';
 import type { Problem } from '../problem.js';
-import { dot } from './arithmetic.js';
 import { Budget } from './budget.js';
 import { Explorer } from './explorer.js';
 import { Landscape } from './landscape.js';

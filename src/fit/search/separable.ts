@@ -1,4 +1,5 @@
-import { addTo, difference, dot, largest, scaled } from './arithmetic.js';
+import { dot } from '../../linalg/dense.js';
+import { addTo, difference, largest, scaled } from './arithmetic.js';
 import type { Landscape } from './landscape.js';
 
 /** A term this near to the span of those before it is left out. */

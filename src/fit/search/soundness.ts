@@ -1,8 +1,9 @@
+import { dot } from '../../linalg/dense.js';
 import { RobustLoss } from '../../least-squares/loss.js';
 import type { LeastSquaresResult, LossOptions } from '../../least-squares/options.js';
 import type { Observations } from '../observations.js';
 import type { Problem } from '../problem.js';
-import { dot, median, orderOf } from './arithmetic.js';
+import { median, orderOf } from './arithmetic.js';
 
 /** Residuals below this share of the data's own squares are no signal, however they lie. */
 const NEGLIGIBLE = 1e-12;

@@ -37,13 +37,12 @@ export function* sampleAxes(line: Line, steps: readonly Float64Array[]): Task<Sa
   ) {
     return [];
   }
-  const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(matrix);
-  return realEigenvalues.map((share, k) => {
+  return symmetricEigen(matrix).map(({ value: share, vector: weights }) => {
     const vector = new Float64Array(steps[0].length);
     let slope = 0;
     const unit = Math.sqrt(Math.min(...bends));
     steps.forEach((step, i) => {
-      const weight = (unit * eigenvectorMatrix.get(i, k)) / Math.sqrt(bends[i]);
+      const weight = (unit * weights[i]) / Math.sqrt(bends[i]);
       step.forEach((entry, j) => (vector[j] += weight * entry));
       slope += weight * slopes[i];
     });
