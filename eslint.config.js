@@ -37,7 +37,7 @@ const hostGlobals = [
 ].filter((name) => !assumed.includes(name));
 
 export default defineConfig(
-  { ignores: ['dist', 'bench/results', 'src/linalg/kernels-binary.ts'] },
+  { ignores: ['dist', 'build', 'bench/results', 'src/linalg/kernels-binary.ts'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: {
       'trust-region/autodiff': source('src/autodiff/index.ts'),
+      'trust-region/core': source('src/core.ts'),
       'trust-region/levenberg-marquardt': source('src/fit/levenberg-marquardt.ts'),
       'trust-region/problems': source('problems/index.ts'),
       'trust-region': source('src/index.ts'),

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { minimize } from 'trust-region';
 import { getProblem } from 'trust-region/problems';
-import { STATEMENTS } from '../dist/problems/constrained/index.js';
-import { readRelation } from '../dist/problems/constrained/notation.js';
+import { STATEMENTS } from '../build/problems/constrained/index.js';
+import { readRelation } from '../build/problems/constrained/notation.js';
 import { firstOrder } from './support/first-order.js';
 import { isSolved, optimalityOf } from './support/kkt.js';
 import { geometricMean, secondsPerCall, table } from './support/report.js';

@@ -1,5 +1,5 @@
 // The SIMD kernels against plain loops, at sizes that stay in cache and at sizes that do not.
-import { simdArena } from '../dist/src/linalg/arena.js';
+import { simdArena } from '../build/src/linalg/arena.js';
 import { secondsPerCall, table } from './support/report.js';
 
 function dot(x, y) {

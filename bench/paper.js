@@ -1,7 +1,7 @@
 // The paper's experiment: n = 2000, three gaps, 20 instances each, and a spiked spectrum.
 // Usage: npm run bench:paper [-- instances]
 import { sketchPreconditioner, solveBTRS } from 'trust-region';
-import { Random } from '../dist/src/support/random.js';
+import { Random } from '../build/src/support/random.js';
 import { savePlot } from './support/plots.js';
 import { median, norm, progress, table } from './support/report.js';
 

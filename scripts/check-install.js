@@ -16,6 +16,7 @@ const [, promised] = example.match(/\/\/ → (.*)/);
 const REQUIRE = `
   const { minimize } = require('trust-region');
   const { getProblem } = require('trust-region/problems');
+  require('trust-region/core');
   require('trust-region/autodiff');
   require('trust-region/levenberg-marquardt');
   console.log(minimize(getProblem('BEALE'), [1, 1]).status);`;

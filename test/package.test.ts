@@ -1,5 +1,6 @@
 // These tests use the built package in dist/, as a user would.
 import { readdirSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import { bundle } from '../scripts/bundle';
@@ -13,6 +14,7 @@ test('the entry points export the public names and no others', () => {
   expect(namesOf('trust-region')).toBe(
     'checkDerivatives curveFit leastSquares leastSquaresAsync minimize minimizeAsync sketchPreconditioner solveBTRS solveTRS',
   );
+  expect(namesOf('trust-region/core')).toBe('minimize minimizeAsync solveBTRS solveTRS');
   expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');
   expect(namesOf('trust-region/problems')).toBe('constrainedProblems getProblem problems');
   const documented = readFileSync('docs/derivatives.md', 'utf8');
@@ -45,11 +47,27 @@ test('every public name has TSDoc', () => {
   ).toEqual([]);
 });
 
-test('importing minimize pulls in neither autodiff, the problems nor least squares', async () => {
-  const { bytesByFile } = await bundle(`export { minimize } from 'trust-region';`);
-  const files = Object.keys(bytesByFile).filter((file) => bytesByFile[file] > 0);
-  expect(files).toContain('dist/src/minimize/loop.js');
-  expect(files.filter((file) => /autodiff|problems\/|least-squares/.test(file))).toEqual([]);
+test.each([
+  ['minimize', 'trust-region', /autodiff|tracing|problems|chunks\/fit/, 120],
+  ['minimize', 'trust-region/core', /ml-matrix|chunks\/minimize/, 65],
+  ['solveTRS', 'trust-region', /ml-matrix|chunks\/core/, 35],
+  ['checkDerivatives', 'trust-region', /ml-matrix/, 22],
+  ['autodiff', 'trust-region/autodiff', /ml-matrix|chunks\/subproblem/, 37],
+])(
+  'a bundle of %s from %s leaves out %s, and is within %i kB',
+  async (name, entry, unwanted, limit) => {
+    const { code, bytesByFile } = await bundle(`export { ${name} } from '${entry}';`);
+    const files = Object.keys(bytesByFile).filter((file) => bytesByFile[file] > 0);
+    expect(files).toContain('dist/chunks/base.js');
+    expect(files.filter((file) => unwanted.test(file))).toEqual([]);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(1000 * limit);
+  },
+);
+
+test('a stack trace leads back to the source', () => {
+  const source = `import { minimize } from 'trust-region';
+    try { minimize(() => 0, [0], { maxIterations: -1 }); } catch ({ stack }) { console.log(stack); }`;
+  expect(runModule(source, '--enable-source-maps')).toMatch(/src.calls.minimize\.ts:\d+/);
 });
 
 test.each([

@@ -1,4 +1,4 @@
-import { Random } from '../../dist/src/support/random.js';
+import { Random } from '../../build/src/support/random.js';
 
 export const range = (length, entry = (i) => i) => Array.from({ length }, (_, i) => entry(i));
 

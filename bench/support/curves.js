@@ -1,5 +1,5 @@
 // Everyday curves in random units, with the parameters that made them.
-import { Random } from '../../dist/src/support/random.js';
+import { Random } from '../../build/src/support/random.js';
 
 const { abs, exp, sin, PI } = Math;
 const bell = (z) => exp(-0.5 * z * z);

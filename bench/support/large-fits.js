@@ -1,4 +1,4 @@
-import { Random } from '../../dist/src/support/random.js';
+import { Random } from '../../build/src/support/random.js';
 
 function peak(x, height, center, width) {
   const z = (x - center) / width;

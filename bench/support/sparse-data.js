@@ -1,7 +1,7 @@
 // Pose graphs and bundle adjustments, each with residuals, a Jacobian and a closure for autodiff.
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { Random } from '../../dist/src/support/random.js';
+import { Random } from '../../build/src/support/random.js';
 import { bundleAdjustment } from './bundle-adjustment.js';
 import { poseGraph } from './pose-graph.js';
 

@@ -1,6 +1,7 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
 import { addErrors } from '../statistics/spectrum.js';
 import type { End } from '../minimize/end.js';
+import { methodFor } from './method.js';
 import { runJob } from './run.js';
 import { aFunction, checkOptions } from '../support/options.js';
 import { runAsync, runSync, type Task } from '../support/task.js';
@@ -29,6 +30,7 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
   return runJob({
     ...job,
     options,
+    method: methodFor(options),
     vectors: () => GaussNewton.VECTORS,
     createObjective: (context) => new GaussNewton(context, residuals, options),
     finish(result, objective, end) {

@@ -1,60 +1,25 @@
-import { checkOptions } from '../support/options.js';
-import { runAsync, runSync, type Task } from '../support/task.js';
-import type { VectorInput } from '../support/vectors.js';
-import {
-  readArguments,
-  type Differentiable,
-  type GradientFunction,
-  type ObjectiveFunction,
-  type ProductFunction,
+import type {
+  Differentiable,
+  GradientFunction,
+  ObjectiveFunction,
+  ProductFunction,
 } from '../derivatives/callbacks.js';
-import { isListOfConstraints } from '../minimize/constraint-options.js';
+import { MINIMIZE_CHECKS, type MinimizeOptions, type MinimizeResult } from '../minimize/options.js';
 import { hessianErrors } from '../statistics/hessian-errors.js';
 import { addErrors } from '../statistics/spectrum.js';
-import { FunctionObjective } from '../minimize/function-objective.js';
-import {
-  MINIMIZE_CHECKS,
-  type CommonResult,
-  type MinimizeOptions,
-  type MinimizeResult,
-} from '../minimize/options.js';
-import type { End } from '../minimize/end.js';
-import { runJob } from './run.js';
+import { runAsync, runSync } from '../support/task.js';
+import type { VectorInput } from '../support/vectors.js';
+import { methodFor } from './method.js';
+import { minimization, USE_ASYNC, type Edition } from './minimization.js';
 
-function* finish(
-  result: CommonResult,
-  objective: FunctionObjective,
-  end: End,
-): Task<MinimizeResult> {
-  if ((end.context.options as MinimizeOptions).covariance) {
+const WHOLE: Edition = {
+  checks: MINIMIZE_CHECKS,
+  methodFor,
+  *extend(result, objective, end) {
+    if (!(end.context.options as MinimizeOptions).covariance) return;
     addErrors(result, yield* hessianErrors(objective, end));
-  }
-  return Object.assign(result, { evaluations: objective.evaluations });
-}
-
-function minimization(
-  list: readonly unknown[],
-  promiseAdvice: string | undefined,
-): Task<MinimizeResult> {
-  const { functions, x0, options: given, own } = readArguments(list);
-  checkOptions(given, MINIMIZE_CHECKS, 'minimize');
-  let options = given as MinimizeOptions;
-  if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
-  // Anything else of that name on a problem is the user's own business.
-  if (isListOfConstraints(own?.constraints) && !options.constraints) {
-    options = { ...options, constraints: own.constraints };
-  }
-  return runJob({
-    start: x0,
-    startName: 'x0',
-    symbol: 'x',
-    options,
-    promiseAdvice,
-    vectors: (n) => FunctionObjective.vectorsFor(functions, n),
-    createObjective: (context) => new FunctionObjective(context, functions, options),
-    finish,
-  });
-}
+  },
+};
 
 /**
  * Finds a local minimizer of a smooth function by a trust-region Newton method. A run that finds
@@ -89,7 +54,7 @@ export function minimize(
   options?: MinimizeOptions,
 ): MinimizeResult;
 export function minimize(...list: unknown[]): MinimizeResult {
-  return runSync(minimization(list, 'Call minimizeAsync for callbacks that return promises.'));
+  return runSync(minimization(list, USE_ASYNC, WHOLE));
 }
 
 /**
@@ -120,5 +85,5 @@ export function minimizeAsync(
   options?: MinimizeOptions,
 ): Promise<MinimizeResult>;
 export async function minimizeAsync(...list: unknown[]): Promise<MinimizeResult> {
-  return runAsync(minimization(list, undefined));
+  return runAsync(minimization(list, undefined, WHOLE));
 }

@@ -7,16 +7,11 @@ import { isArrayLike, nonEmptyEntries, readInto, readPositiveInto } from '../sup
 import { Box } from '../linalg/box.js';
 import type { Ending } from '../minimize/stopping/endings.js';
 import { Reporter } from '../minimize/report.js';
-import { LoopRun, type Run } from '../minimize/run.js';
-import { Model } from '../minimize/step/model.js';
-import { ConstrainedRun } from '../constrained/run.js';
+import type { Method, Run } from '../minimize/run.js';
 import type { End } from '../minimize/end.js';
 import type { Objective } from '../minimize/objective.js';
 import type { CommonOptions, CommonResult } from '../minimize/options.js';
-import { ProjectedStepper } from '../minimize/step/projected-step.js';
-import { CurvatureCheck } from '../minimize/stopping/second-order.js';
 import type { RunContext } from '../minimize/context.js';
-import { RunState } from '../minimize/state.js';
 
 /** One kind of run: how to make its objective, and what to add to the common result. */
 export interface Job<Kind extends Objective, Result> {
@@ -25,6 +20,7 @@ export interface Job<Kind extends Objective, Result> {
   readonly startName: string;
   readonly symbol: RunContext['symbol'];
   readonly options: CommonOptions;
+  readonly method: Method;
   /** What to say when a callback returns a promise. `undefined` for an asynchronous run. */
   readonly promiseAdvice: string | undefined;
   /** The vectors that the objective takes from the workspace. */
@@ -33,21 +29,17 @@ export interface Job<Kind extends Objective, Result> {
   finish(result: CommonResult, objective: Kind, end: End): Task<Result>;
 }
 
-function footprint(n: number, options: CommonOptions, forObjective: number): number {
+function createWorkspace(
+  n: number,
+  { options, method, vectors }: Job<Objective, unknown>,
+): Workspace {
   const optional =
     Number(options.scale !== undefined) +
     Number(options.differenceStep !== undefined) +
     Number(!!options.warmStart) +
     Number(!!options.reuse?.lastStep);
-  const shared = 1 + optional + forObjective + (options.bounds ? Box.VECTORS : 0);
-  if (options.constraints?.length) return (shared + ConstrainedRun.VECTORS) * strideOf(n);
-  const forLoop =
-    RunState.VECTORS + CurvatureCheck.VECTORS + (options.bounds ? ProjectedStepper.VECTORS : 0);
-  return (shared + forLoop) * strideOf(n) + Model.footprint(n, options);
-}
-
-function createWorkspace(n: number, options: CommonOptions, forObjective: number): Workspace {
-  const size = footprint(n, options, forObjective);
+  const shared = 1 + optional + vectors(n) + (options.bounds ? Box.VECTORS : 0);
+  const size = shared * strideOf(n) + method.footprint(n, options);
   const most = (): string => (MAX_DOUBLES / (size / n)).toPrecision(2);
   return new Workspace(
     n,
@@ -93,7 +85,7 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
   // The workspace tells better than a bare vector how many variables would fit.
   const isLong = isArrayLike(job.start) && job.start.length > MAX_DOUBLES;
   const entries = isLong ? job.start : nonEmptyEntries(job.start, job.startName);
-  const space = createWorkspace(entries.length, options, job.vectors(entries.length));
+  const space = createWorkspace(entries.length, job);
   try {
     const start = readInto(entries, job.startName, space.vector());
     const box = options.bounds && new Box(space, options.bounds);
@@ -114,9 +106,7 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
       host: new Host(job.promiseAdvice, options.maxTime, options.signal),
     };
     const objective = job.createObjective(context);
-    const run = options.constraints?.length
-      ? new ConstrainedRun(context, objective, options.constraints)
-      : new LoopRun(context, objective);
+    const run = new job.method(context, objective);
     const ending = yield* runToEnding(run.run());
     context.host.applyLimits(false);
     new Reporter(context).finish(ending);

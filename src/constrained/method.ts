@@ -24,8 +24,12 @@ const SOLVED = 1e-7;
  * and then finishes on their face.
  */
 export class InteriorPoint {
-  static readonly VECTORS =
-    Barrier.VECTORS + Centring.VECTORS + Face.VECTORS + LineSearch.VECTORS + Examination.VECTORS;
+  static get VECTORS(): number {
+    return (
+      Barrier.VECTORS + Centring.VECTORS + Face.VECTORS + LineSearch.VECTORS + Examination.VECTORS
+    );
+  }
+
   readonly #barrier: Barrier;
   readonly #centring: Centring;
   readonly #face: Face;

@@ -1,5 +1,5 @@
 import type { Point } from '../linalg/point.js';
-import type { Constraint } from '../minimize/constraint-options.js';
+import { strideOf } from '../linalg/workspace.js';
 import type { RunContext } from '../minimize/context.js';
 import type { ActiveSet } from '../minimize/end.js';
 import type { Objective } from '../minimize/objective.js';
@@ -28,7 +28,6 @@ const MOST_RESTORATIONS = 16;
 
 /** A run under constraints, and what its result is to say of them. */
 export class ConstrainedRun implements Run, ActiveSet {
-  static readonly VECTORS = UserProgram.VECTORS + LagrangianAudit.VECTORS + 2;
   readonly active: ActiveSet = this;
   readonly #system: ConstraintSystem;
   readonly #first: Point;
@@ -37,13 +36,16 @@ export class ConstrainedRun implements Run, ActiveSet {
   #stepper!: Stepper;
   #monitor: RunMonitor | undefined;
 
+  static footprint(n: number): number {
+    return (UserProgram.VECTORS + LagrangianAudit.VECTORS + 2) * strideOf(n);
+  }
+
   constructor(
     private readonly context: RunContext,
     private readonly objective: Objective,
-    constraints: readonly Constraint<boolean>[],
   ) {
-    const { space } = context;
-    this.#system = new ConstraintSystem(context, constraints);
+    const { space, options } = context;
+    this.#system = new ConstraintSystem(context, options.constraints!);
     this.#first = { x: space.vector(), gradient: space.vector().fill(NaN), f: NaN };
   }
 

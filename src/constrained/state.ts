@@ -31,7 +31,10 @@ export interface Step {
 /** The iterate with its multipliers, and the Lagrangian's model there. It decides nothing. */
 export class State {
   /** Three iterates and its own, of which none is longer than n + m. */
-  static readonly VECTORS = 9 + 12 + Sizes.VECTORS;
+  static get VECTORS(): number {
+    return 9 + 12 + Sizes.VECTORS;
+  }
+
   current: Iterate;
   trial: Iterate;
   spare: Iterate;

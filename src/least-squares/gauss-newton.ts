@@ -32,8 +32,10 @@ const PROJECTED_RADIUS = 0.2;
 
 /** A sum of squares as the outer loop sees it: with the model ½‖r + J·s‖², scaled by J's column norms. */
 export class GaussNewton implements Objective, LinearModel {
-  static readonly VECTORS =
-    2 + ColumnScaling.VECTORS + JacobianReader.VECTORS + JacobianEvidence.VECTORS;
+  static get VECTORS(): number {
+    return 2 + ColumnScaling.VECTORS + JacobianReader.VECTORS + JacobianEvidence.VECTORS;
+  }
+
   readonly lowerBound = 0;
   readonly derivativeName: string | undefined;
   readonly residuals: Residuals;

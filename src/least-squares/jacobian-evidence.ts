@@ -14,7 +14,10 @@ const DECOMPOSE_UP_TO = 100;
 
 /** What a fit's Jacobian shows of it. */
 export class JacobianEvidence implements CurvatureEvidence {
-  static readonly VECTORS = 2 + DifferencedProducts.VECTORS;
+  static get VECTORS(): number {
+    return 2 + DifferencedProducts.VECTORS;
+  }
+
   /** The cost's whole Hessian, with the residuals' own curvature, while a search is using it. */
   wholeHessian: DifferencedProducts | undefined;
   readonly accuracy = 0;

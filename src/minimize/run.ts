@@ -1,12 +1,15 @@
 import type { Point } from '../linalg/point.js';
+import { strideOf } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
 import { readInto } from '../support/vectors.js';
 import type { RunContext } from './context.js';
 import type { End } from './end.js';
 import { runLoop } from './loop.js';
 import type { Objective } from './objective.js';
-import type { CommonResult } from './options.js';
+import type { CommonOptions, CommonResult } from './options.js';
 import { RunState } from './state.js';
+import { Model } from './step/model.js';
+import { ProjectedStepper } from './step/projected-step.js';
 import type { Ending } from './stopping/endings.js';
 
 /** What a result says beyond its point and its ending. */
@@ -26,10 +29,22 @@ export interface Run extends Omit<End, 'context'> {
   outcome(): Outcome;
 }
 
+/** A class of runs. */
+export interface Method {
+  /** The doubles that a run takes from its workspace. */
+  footprint(n: number, options: CommonOptions): number;
+  new (context: RunContext, objective: Objective): Run;
+}
+
 /** A run of the trust-region loop, with bounds at most. */
 export class LoopRun implements Run {
   readonly active = undefined;
   readonly #state: RunState;
+
+  static footprint(n: number, options: CommonOptions): number {
+    const vectors = RunState.VECTORS + (options.bounds ? ProjectedStepper.VECTORS : 0);
+    return vectors * strideOf(n) + Model.footprint(n, options);
+  }
 
   constructor(context: RunContext, objective: Objective) {
     const { warmStart, reuse } = context.options;

@@ -13,8 +13,8 @@ import { TypicalSizes } from './step/typical-sizes.js';
 
 /** The iterate with its model and radius, and the moves that change them. It decides nothing. */
 export class RunState {
-  /** Three points of two vectors each, and the step. */
-  static readonly VECTORS = 7;
+  /** Three points of two vectors each, the step, and a direction of negative curvature. */
+  static readonly VECTORS = 8;
   current: Point;
   trial: Point;
   spare: Point;

@@ -2,7 +2,7 @@ import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Random } from '../support/random.js';
 import { Certificate } from './certificate.js';
 import { basisSize, Lanczos } from './lanczos.js';
-import { createSolver, METHOD_VECTORS, needsRoute, type ChosenMethod } from './methods.js';
+import { createSolver, needsRoute, vectorsOf, type ChosenMethod } from './methods.js';
 import type { SubproblemOptions } from './options.js';
 import { Augmented } from './paper/augmented.js';
 import type { StartedProblem } from './paper/double-start.js';
@@ -44,7 +44,7 @@ export function footprint(n: number, { method, route, options, mayFactorize }: P
   const forRoute = route ? Math.max(InteriorFirst.VECTORS, Augmented.VECTORS) : 0;
   const forPreconditioner = options.preconditioner || mayFactorize ? Certificate.VECTORS : 0;
   return (
-    (ENTRY_VECTORS + METHOD_VECTORS[method] + forRoute + forPreconditioner) * strideOf(n) +
+    (ENTRY_VECTORS + vectorsOf(method) + forRoute + forPreconditioner) * strideOf(n) +
     Lanczos.footprint(n, basisSize(n, SOLVER_MEMORY)) +
     Lanczos.footprint(n, basisSize(n, CERTIFICATE_MEMORY)) +
     (method === 'riemannian' ? SubspaceSolver.footprint(n) : 0)

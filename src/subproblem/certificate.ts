@@ -29,7 +29,10 @@ const ROUNDING_SLACK = 256 * Number.EPSILON;
  */
 export class Certificate {
   /** Vectors that it takes from the workspace, only if it is given a preconditioner. */
-  static readonly VECTORS = TruncatedCG.VECTORS + 2;
+  static get VECTORS(): number {
+    return TruncatedCG.VECTORS + 2;
+  }
+
   #A!: Products;
   #preconditioner: ShiftedSolver | undefined;
   #mask: Float64Array | undefined;

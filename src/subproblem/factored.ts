@@ -29,7 +29,10 @@ const INVERSE_ITERATIONS = 80;
  * with A itself, so a factor that is old or wrong costs time and nothing else.
  */
 export class FactoredSolver<Posed extends Problem & Face> implements Solver<Posed> {
-  static readonly VECTORS = SeededSolver.VECTORS;
+  static get VECTORS(): number {
+    return SeededSolver.VECTORS;
+  }
+
   private readonly seed: SparseSeed;
   readonly #seeded: SeededSolver;
   #problem!: Posed;

@@ -14,13 +14,15 @@ export const METHODS = ['auto', 'riemannian', 'dense', 'double-start', 'reflecti
 export type Method = (typeof METHODS)[number];
 export type ChosenMethod = Exclude<Method, 'auto'>;
 
-/** The vectors that each method takes from the workspace, beside its Lanczos basis and subspace. */
-export const METHOD_VECTORS: Record<ChosenMethod, number> = {
-  riemannian: RiemannianSolver.VECTORS,
-  dense: DenseSolver.VECTORS,
-  'double-start': DoubleStart.VECTORS,
-  reflection: Reflection.VECTORS,
-};
+/** The vectors that a method takes from the workspace, beside its Lanczos basis and subspace. */
+export function vectorsOf(method: ChosenMethod): number {
+  return {
+    riemannian: RiemannianSolver,
+    dense: DenseSolver,
+    'double-start': DoubleStart,
+    reflection: Reflection,
+  }[method].VECTORS;
+}
 
 /** The paper's own methods work on the sphere alone, and need a route to the TRS. */
 export function needsRoute(method: string): boolean {

@@ -22,7 +22,10 @@ const MAX_ROUNDS = 12;
  * goes on until the solution is global.
  */
 export class RiemannianSolver implements Solver {
-  static readonly VECTORS = KrylovSolver.VECTORS + 1;
+  static get VECTORS(): number {
+    return KrylovSolver.VECTORS + 1;
+  }
+
   readonly #krylov: KrylovSolver;
   #lazySubspace: SubspaceSolver | undefined;
   #spare: Float64Array | undefined;

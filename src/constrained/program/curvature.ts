@@ -21,7 +21,10 @@ const WIDE_ROW = 100;
 
 /** Σ λᵢ·∇²cᵢ, from the user's products or from differences. */
 export class ConstraintCurvature implements Operator {
-  static readonly VECTORS = DifferencedProducts.VECTORS + 3;
+  static get VECTORS(): number {
+    return DifferencedProducts.VECTORS + 3;
+  }
+
   readonly accuracy: number = EXACT;
   /** Whether no curved constraint has a multiplier. */
   isZero = true;

@@ -19,7 +19,10 @@ const MOST_CHEAP_PRODUCTS = 2000;
 
 /** The Hessian of the Lagrangian, ∇²f + Σ λᵢ·∇²cᵢ: by its entries where they can be had, and else by products. */
 export class LagrangianHessian implements Operator {
-  static readonly VECTORS = ConstraintCurvature.VECTORS + 2;
+  static get VECTORS(): number {
+    return ConstraintCurvature.VECTORS + 2;
+  }
+
   readonly #constraints: ConstraintCurvature;
   readonly #input: Float64Array;
   readonly #output: Float64Array;

@@ -17,7 +17,10 @@ export interface UserIterate extends Iterate {
 /** The user's objective, bounds and constraints. */
 export class UserProgram implements Program {
   /** Three points, and those of the preconditioner and the Hessian. */
-  static readonly VECTORS = 6 + ScaledPreconditioner.VECTORS + LagrangianHessian.VECTORS;
+  static get VECTORS(): number {
+    return 6 + ScaledPreconditioner.VECTORS + LagrangianHessian.VECTORS;
+  }
+
   readonly n: number;
   readonly m: number;
   readonly lower: Float64Array;

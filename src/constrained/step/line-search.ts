@@ -35,7 +35,10 @@ const LEAST_SHARE = 1e-3;
 
 /** Backtracks on f plus the barrier and an exact penalty, with second-order corrections. */
 export class LineSearch {
-  static readonly VECTORS = 3 + Penalty.VECTORS;
+  static get VECTORS(): number {
+    return 3 + Penalty.VECTORS;
+  }
+
   /** Of the last search: the share of the step that it tried last, its rejections, and whether it gained anything material. */
   share = 1;
   rejections = 0;

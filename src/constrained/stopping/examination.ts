@@ -21,7 +21,10 @@ export type Audit = () => Task<Ending | undefined>;
 
 /** Gathers the evidence at a point that has met a first-order test, or that the run cannot leave. */
 export class Examination {
-  static readonly VECTORS = Probes.VECTORS;
+  static get VECTORS(): number {
+    return Probes.VECTORS;
+  }
+
   /** By how much the last probe that moved the run lowered f. */
   gain = 0;
   #jumps = 0;

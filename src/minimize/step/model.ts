@@ -6,7 +6,7 @@ import { Certificate } from '../../subproblem/certificate.js';
 import { TruncatedCG } from '../../subproblem/conjugate-gradients.js';
 import { FactoredSolver } from '../../subproblem/factored.js';
 import { basisSize, Lanczos } from '../../subproblem/lanczos.js';
-import { createSolver, METHOD_VECTORS, needsRoute } from '../../subproblem/methods.js';
+import { createSolver, needsRoute, vectorsOf } from '../../subproblem/methods.js';
 import { InteriorFirst } from '../../subproblem/paper/interior-first.js';
 import {
   Products,
@@ -82,7 +82,7 @@ export class Model implements Operator {
 
   static footprint(n: number, options: CommonOptions): number {
     const method = methodOf(options);
-    const forMethod = method === 'steihaug' ? TruncatedCG.VECTORS : METHOD_VECTORS[method];
+    const forMethod = method === 'steihaug' ? TruncatedCG.VECTORS : vectorsOf(method);
     const forRoute = needsRoute(method) ? InteriorFirst.VECTORS : 0;
     const forPreconditioner = options.preconditioner
       ? Certificate.VECTORS + ScaledPreconditioner.VECTORS

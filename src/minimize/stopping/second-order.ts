@@ -22,8 +22,6 @@ export interface NegativeCurvature {
 
 /** Looks for negative curvature where the gradient has vanished. */
 export class CurvatureCheck {
-  /** The direction that it finds. */
-  static readonly VECTORS = 1;
   /** Whether the last search ran out of products before it could rule negative curvature out. */
   cutShort = false;
   /** Whether it met curvature that it could not tell from zero. */

@@ -21,7 +21,10 @@ export type BoundarySolverFactory = (
 /** The augmentation of Phan et al.: the TRS is the BTRS of diag(0, A) and (0, b), less its first coordinate. */
 export class Augmented implements Solver {
   /** From the workspace of n variables, and again from that of n + 1. */
-  static readonly VECTORS = 2 + TruncatedCG.VECTORS;
+  static get VECTORS(): number {
+    return 2 + TruncatedCG.VECTORS;
+  }
+
   #problem!: Problem;
 
   /** @param semidefinite The caller vouches that A ⪰ 0, so that one start is enough. */

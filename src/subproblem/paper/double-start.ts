@@ -12,7 +12,10 @@ export interface StartedProblem extends Problem {
 
 /** Algorithm 1: descend from −b/‖b‖, which lies in S_E, and from a random point, in S_H. */
 export class DoubleStart implements Solver<StartedProblem> {
-  static readonly VECTORS = SphereIterate.VECTORS + RiemannianDescent.VECTORS;
+  static get VECTORS(): number {
+    return SphereIterate.VECTORS + RiemannianDescent.VECTORS;
+  }
+
   readonly #iterate: SphereIterate;
   readonly #descent: RiemannianDescent;
   #problem!: StartedProblem;

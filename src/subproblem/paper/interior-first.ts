@@ -9,7 +9,10 @@ import type { Goal, Problem, Solution, Solver } from '../problem.js';
  * otherwise. Without a certificate, CG meeting no negative curvature is taken as enough.
  */
 export class InteriorFirst implements Solver {
-  static readonly VECTORS = TruncatedCG.VECTORS + 1;
+  static get VECTORS(): number {
+    return TruncatedCG.VECTORS + 1;
+  }
+
   readonly #cg: TruncatedCG;
   readonly #onSphere: Float64Array;
   #problem!: Problem;

@@ -20,7 +20,10 @@ export interface Circle {
 
 /** A point on the paper's unit sphere, with what its solvers need there. Radius Δ is b/Δ. */
 export class SphereIterate {
-  static readonly VECTORS = 6 + Sphere.VECTORS;
+  static get VECTORS(): number {
+    return 6 + Sphere.VECTORS;
+  }
+
   readonly x: Float64Array;
   readonly b: Float64Array;
   /** (A − μI)x + b, the Euclidean Riemannian gradient. */

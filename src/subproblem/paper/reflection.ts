@@ -26,7 +26,10 @@ export function reflectLPR(space: Workspace, u: Float64Array, x: Float64Array): 
  * eigenspace.
  */
 export class Reflection implements Solver {
-  static readonly VECTORS = SphereIterate.VECTORS + RiemannianCG.VECTORS + 1;
+  static get VECTORS(): number {
+    return SphereIterate.VECTORS + RiemannianCG.VECTORS + 1;
+  }
+
   readonly #iterate: SphereIterate;
   readonly #inner: LocalSolver;
   readonly #u: Float64Array;

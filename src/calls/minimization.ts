@@ -1,0 +1,56 @@
+import { readArguments } from '../derivatives/callbacks.js';
+import { isListOfConstraints } from '../minimize/constraint-options.js';
+import type { End } from '../minimize/end.js';
+import { FunctionObjective } from '../minimize/function-objective.js';
+import type { CommonResult, MinimizeOptions, MinimizeResult } from '../minimize/options.js';
+import type { Method } from '../minimize/run.js';
+import { checkOptions, type Checks } from '../support/options.js';
+import type { Task } from '../support/task.js';
+import { runJob } from './run.js';
+
+/** What sets one entry point's `minimize` apart from another's. */
+export interface Edition {
+  readonly checks: Checks<MinimizeOptions>;
+  methodFor(options: MinimizeOptions): Method;
+  /** Adds to the result, while the objective can still be had. */
+  extend?(result: CommonResult, objective: FunctionObjective, end: End): Task;
+}
+
+export const USE_ASYNC = 'Call minimizeAsync for callbacks that return promises.';
+
+/** Reads the arguments of a call in any form, and sets up its run. */
+export function minimization(
+  list: readonly unknown[],
+  promiseAdvice: string | undefined,
+  edition: Edition,
+): Task<MinimizeResult> {
+  const { functions, x0, options: given, own } = readArguments(list);
+  checkOptions(given, edition.checks, 'minimize');
+  let options = given as MinimizeOptions;
+  if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
+  // Anything else of that name on a problem is the user's own business.
+  if (isListOfConstraints(own?.constraints) && !options.constraints) {
+    options = { ...options, constraints: own.constraints };
+  }
+  return runJob({
+    start: x0,
+    startName: 'x0',
+    symbol: 'x',
+    options,
+    method: edition.methodFor(options),
+    promiseAdvice,
+    vectors: (n) => FunctionObjective.vectorsFor(functions, n),
+    createObjective: (context) => new FunctionObjective(context, functions, options),
+    finish: (result, objective, end) => finish(result, objective, end, edition),
+  });
+}
+
+function* finish(
+  result: CommonResult,
+  objective: FunctionObjective,
+  end: End,
+  { extend }: Edition,
+): Task<MinimizeResult> {
+  if (extend) yield* extend(result, objective, end);
+  return Object.assign(result, { evaluations: objective.evaluations });
+}
