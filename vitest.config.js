@@ -13,5 +13,10 @@ export default defineConfig({
       'trust-region': source('src/index.ts'),
     },
   },
-  test: { include: ['test/**/*.test.ts'], exclude: ['test/browser/**'], testTimeout: 120_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    exclude: ['test/browser/**'],
+    testTimeout: 120_000,
+    maxWorkers: '100%',
+  },
 });

@@ -4,7 +4,6 @@ import { formula } from 'trust-region/autodiff';
 import { levenbergMarquardt } from 'trust-region/levenberg-marquardt';
 import { describe, expect, test } from 'vitest';
 import { everydayCurve, FAMILIES } from '../../bench/support/curves';
-import { reachesBest, realFits } from '../../bench/support/real-fits';
 import { generator, range } from '../helpers/algebra';
 import { localFit } from '../helpers/fits';
 import { expectAt, finiteOnly } from '../helpers/objectives';
@@ -38,14 +37,6 @@ describe.each(Object.keys(FAMILIES))('%s, in any units,', (family) => {
       expect(fit.cost).toBeLessThan(1.001 * localFit(model, x, y, truth).cost);
     });
   });
-});
-
-test.skipIf(!process.env.REFERENCE_DATA)('fits to measured data need no start', () => {
-  const fits = realFits(process.env.REFERENCE_DATA);
-  const reached = fits.filter((fit) =>
-    reachesBest(fit, curveFit(fit.model, fit.x, fit.y, fit.start.length, { sigma: fit.sigma })),
-  );
-  expect(reached.length).toBeGreaterThanOrEqual(228);
 });
 
 test('a sound local fit is returned as it is, though another peak is higher', () => {

@@ -1,8 +1,8 @@
 // These tests run the built package in processes of their own, as hosts with less to offer would.
 import { describe, expect, test } from 'vitest';
-import { expectSameAnswers } from './helpers/large-outcome';
-import { CALLS } from './helpers/oversized.js';
-import { runModule, runModuleWithin } from './helpers/processes';
+import { expectSameAnswers } from '../helpers/large-outcome';
+import { CALLS } from '../helpers/oversized.js';
+import { runModule, runModuleWithin } from '../helpers/processes';
 
 const isLinux = process.platform === 'linux';
 

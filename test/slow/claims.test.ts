@@ -2,11 +2,11 @@
 import fc from 'fast-check';
 import { curveFit, minimize } from 'trust-region';
 import { describe, expect, test } from 'vitest';
-import { everydayCurve, FAMILIES } from '../bench/support/curves';
-import { localFit } from './helpers/fits';
-import { lowestNear } from '../bench/support/nelder-mead';
-import { finiteOnly, hash } from './helpers/objectives';
-import { forAll } from './helpers/property';
+import { everydayCurve, FAMILIES } from '../../bench/support/curves';
+import { localFit } from '../helpers/fits';
+import { lowestNear } from '../../bench/support/nelder-mead';
+import { finiteOnly, hash } from '../helpers/objectives';
+import { forAll } from '../helpers/property';
 
 const curves = fc
   .tuple(fc.constantFrom(...Object.keys(FAMILIES)), fc.nat())
