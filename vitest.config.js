@@ -18,5 +18,7 @@ export default defineConfig({
     exclude: ['test/browser/**'],
     testTimeout: 120_000,
     maxWorkers: '100%',
+    // No test mocks a module, so files can share the loaded and warmed-up library.
+    isolate: false,
   },
 });
