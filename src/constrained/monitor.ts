@@ -1,7 +1,7 @@
 import type { RunContext } from '../minimize/context.js';
 import { maxIterationsOf } from '../minimize/context.js';
 import { Reporter } from '../minimize/report.js';
-import { Drift } from '../minimize/stopping/drift.js';
+import { Divergence } from '../minimize/progress/divergence.js';
 import { endings, type Ending } from '../minimize/stopping/endings.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
 import type { UserIterate } from './program/user-program.js';
@@ -52,7 +52,7 @@ export function gradientNormAt(
 export class RunMonitor implements Monitor {
   iterations = 0;
   readonly reporter: Reporter;
-  readonly drift: Drift;
+  readonly drift: Divergence;
   readonly #maxIterations: number;
 
   constructor(
@@ -62,7 +62,7 @@ export class RunMonitor implements Monitor {
   ) {
     this.#maxIterations = maxIterationsOf(context);
     this.reporter = new Reporter(context);
-    this.drift = new Drift(context.space, context.start, state.current.f);
+    this.drift = new Divergence(context.space, context.start, state.current.f);
   }
 
   /** The user's limit on the next step. */

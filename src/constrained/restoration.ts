@@ -1,4 +1,4 @@
-import { Drift } from '../minimize/stopping/drift.js';
+import { Divergence } from '../minimize/progress/divergence.js';
 import { endings, type Ending } from '../minimize/stopping/endings.js';
 import type { Task } from '../support/task.js';
 import { InteriorPoint } from './method.js';
@@ -37,7 +37,7 @@ export class Restoration implements Monitor {
   #method: InteriorPoint | undefined;
   #target = 0;
   #last = 0;
-  #drift!: Drift;
+  #drift!: Divergence;
 
   constructor(
     private readonly outer: State,
@@ -55,7 +55,7 @@ export class Restoration implements Monitor {
     const { outer } = this;
     this.#begin();
     this.#target = ENOUGH ** ++this.count * (this.#last = this.#violation());
-    this.#drift = new Drift(outer.context.space, outer.context.start, this.#last);
+    this.#drift = new Divergence(outer.context.space, outer.context.start, this.#last);
     this.#method ??= new InteriorPoint(this.#state, this.#stepper, this, undefined);
     let ending: Ending | undefined;
     try {

@@ -3,9 +3,9 @@ import type { RunState } from './state.js';
 import { nextStep } from './step/proposals.js';
 import { tryStep } from './step/trial.js';
 import type { Ending } from './stopping/endings.js';
-import { Examination } from './stopping/examination.js';
-import { Progress } from './stopping/progress.js';
-import { verdictOnStart } from './stopping/verdict.js';
+import { Examination } from './stopping/termination.js';
+import { Progress } from './progress/progress.js';
+import { verdictOnStart } from './stopping/reason.js';
 
 /**
  * The trust-region method (Nocedal and Wright, Algorithm 4.1). Minimizing, least squares, bounds and

@@ -1,7 +1,7 @@
 import { noiseAlong } from '../../derivatives/noise.js';
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../../minimize/context.js';
-import { GradientAudit } from '../../minimize/stopping/audit.js';
+import { GradientCheck } from '../../minimize/stopping/derivative-check.js';
 import { endings, type Ending } from '../../minimize/stopping/endings.js';
 import type { Task } from '../../support/task.js';
 import type { UserIterate } from '../program/user-program.js';
@@ -31,7 +31,7 @@ export class LagrangianAudit {
     const { point, f } = state.current as UserIterate;
     const current = { x: point.x, gradient: state.dual, f };
     this.#measured = 0;
-    const audit = new GradientAudit({
+    const audit = new GradientCheck({
       context,
       current,
       trial: this.#trial,

@@ -1,4 +1,4 @@
-import { LineScan, type Shape } from '../../minimize/stopping/scan.js';
+import { LineScan, type Shape } from '../../minimize/stopping/shape.js';
 import type { Task } from '../../support/task.js';
 import type { Face } from '../face/face.js';
 import type { Monitor } from '../monitor.js';

@@ -1,7 +1,7 @@
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../context.js';
-import type { Contradiction } from './audit.js';
-import type { Profile } from './survey.js';
+import type { Contradiction } from './derivative-check.js';
+import type { Profile } from './probes.js';
 
 /** Why the run may be over. None of these is evidence of a minimizer. */
 export type Claim =

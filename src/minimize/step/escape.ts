@@ -1,8 +1,8 @@
 import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
-import { VISIBLE } from '../step/ratio.js';
-import { tryStep } from '../step/trial.js';
-import { CurvatureCheck, type NegativeCurvature } from './second-order.js';
+import { VISIBLE } from './ratio.js';
+import { tryStep } from './trial.js';
+import { CurvatureCheck, type NegativeCurvature } from '../stopping/curvature.js';
 
 /** Curvature that gives no descent in this many tries, or by this relative step, was only error. */
 const MAX_REJECTIONS = 16;

@@ -2,8 +2,8 @@ import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
 import { NEGLIGIBLE, type Step } from '../step/step.js';
 import { EXTEND_ABOVE } from '../step/trial.js';
-import type { Claim } from './evidence.js';
-import { COARSE_TOLERANCE, LAST_DIGITS, X_TOLERANCE } from './tolerances.js';
+import type { Claim } from '../stopping/evidence.js';
+import { COARSE_TOLERANCE, LAST_DIGITS, X_TOLERANCE } from '../stopping/tolerances.js';
 
 /** Steps that shrink more slowly than this converge linearly. */
 const SLOW_RATE = 0.05;

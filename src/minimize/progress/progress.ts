@@ -4,10 +4,10 @@ import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
 import { NEGLIGIBLE, type Step, type Trial } from '../step/step.js';
 import { Contraction } from './contraction.js';
-import { Drift } from './drift.js';
-import type { Claim } from './evidence.js';
+import { Divergence } from './divergence.js';
+import type { Claim } from '../stopping/evidence.js';
 import { Stagnation, STUCK } from './stagnation.js';
-import { COARSE_TOLERANCE, IMMATERIAL } from './tolerances.js';
+import { COARSE_TOLERANCE, IMMATERIAL } from '../stopping/tolerances.js';
 
 /** A gradient this small is about to underflow, as it does where f levels off towards infinity. */
 const VANISHED = 1e-280;
@@ -22,7 +22,7 @@ export type Signal =
 /** Watches the iterations, and says when the run is worth examining. It changes nothing. */
 export class Progress {
   readonly maxIterations: number;
-  readonly drift: Drift;
+  readonly divergence: Divergence;
   /** Whether the last step was very short, and still left f's domain. */
   isAtEdge = false;
   /** The ratio of the last step that values of f could judge. */
@@ -40,7 +40,7 @@ export class Progress {
     const waitsForGradient =
       gradientTolerance !== undefined && (xTolerance ?? fTolerance) === undefined;
     this.maxIterations = maxIterationsOf(state.context);
-    this.drift = new Drift(space, start, state.current.f);
+    this.divergence = new Divergence(space, start, state.current.f);
     this.#contraction = waitsForGradient ? undefined : new Contraction(state);
     // Only a fit can tell that its start is far off.
     this.#isStartChecked = state.objective.lowerBound === -Infinity;
@@ -51,7 +51,7 @@ export class Progress {
   get immaterial(): number {
     const { current, context } = this.state;
     const size = Math.abs(current.f);
-    const own = IMMATERIAL * Math.min(size, this.drift.fall(current.f));
+    const own = IMMATERIAL * Math.min(size, this.divergence.fall(current.f));
     return Math.max(own, (context.options.fTolerance ?? 0) * size);
   }
 
@@ -74,7 +74,8 @@ export class Progress {
   isUnbounded(hasStopped: boolean): boolean {
     const { objective, current, iterations } = this.state;
     return (
-      objective.lowerBound === -Infinity && this.drift.isUnbounded(current, iterations, hasStopped)
+      objective.lowerBound === -Infinity &&
+      this.divergence.isUnbounded(current, iterations, hasStopped)
     );
   }
 
@@ -100,7 +101,7 @@ export class Progress {
   }
 
   afterTrial(step: Step, trial: Trial): Signal | undefined {
-    const { state, drift, immaterial } = this;
+    const { state, divergence, immaterial } = this;
     const { accepted, ratio, byGradients } = trial;
     const gain = accepted ? ratio * step.decrease : 0;
     this.isAtEdge = ratio === -Infinity && step.size <= COARSE_TOLERANCE;
@@ -109,9 +110,9 @@ export class Progress {
     if (accepted) {
       this.#contraction?.record(step, ratio);
       const least = state.objective.leastShareWorthFollowing * Math.abs(state.current.f);
-      drift.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
+      divergence.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
       if (this.isUnbounded(false)) return { kind: 'unbounded' };
-      if (this.#mayClaim && drift.isCreeping(state.current)) {
+      if (this.#mayClaim && divergence.isCreeping(state.current)) {
         return { kind: 'creep', tolerance: 0 };
       }
     }

@@ -2,15 +2,15 @@ import { orRefused, type Task } from '../../support/task.js';
 import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
-import { GradientAudit } from './audit.js';
-import { findDoubts, surveyDoubts, type Grounds } from './doubts.js';
+import { GradientCheck } from './derivative-check.js';
+import { findDoubts, surveyDoubts, type Grounds } from './null-space.js';
 import { endings, type Ending } from './endings.js';
-import { SaddleEscape } from './escape.js';
+import { SaddleEscape } from '../step/escape.js';
 import type { Claim, Findings, NewtonStep } from './evidence.js';
 import { examineNewtonStep } from './newton-step.js';
-import type { Progress, Signal } from './progress.js';
-import { isLevelValley } from './survey.js';
-import { verdict } from './verdict.js';
+import type { Progress, Signal } from '../progress/progress.js';
+import { isLevelValley } from './probes.js';
+import { verdict } from './reason.js';
 
 /** Surveys may move a run this often. Past that the model is of no use, and the run has stalled. */
 const MAX_JUMPS = 16;
@@ -114,7 +114,7 @@ export class Examination {
     const modelAgreed = Math.abs(progress.ratioOfValues - 1) < 0.5 && newton?.isShort !== false;
     const audit =
       objective.derivativeName && (secondOrder || !modelAgreed)
-        ? new GradientAudit(state)
+        ? new GradientCheck(state)
         : undefined;
     const { sizes } = state;
     if (audit) {
@@ -139,7 +139,7 @@ export class Examination {
       derivativeName: objective.derivativeName,
       point: state.current,
       gradientNorm: state.gradientNorm,
-      fall: progress.drift.fall(state.current.f),
+      fall: progress.divergence.fall(state.current.f),
       isCurvatureCheckCutShort: saddle === 'unknown',
     });
   }
@@ -205,7 +205,7 @@ export class Examination {
   }
 
   /** A given gradient that f can feel in every variable needs no proof that f responds to them. */
-  #isGradientFelt(audit: GradientAudit | undefined, isThorough: boolean): boolean {
+  #isGradientFelt(audit: GradientCheck | undefined, isThorough: boolean): boolean {
     const { current, sizes, ratioTest, model, objective } = this.state;
     if (!objective.derivativeName || audit?.responds === false) return false;
     const noise = ratioTest.noise(current);
@@ -223,7 +223,7 @@ export class Examination {
     newton: NewtonStep | undefined,
   ): Task<Findings | undefined | 'go-on' | 'out-of-iterations'> {
     const { state, progress } = this;
-    const { drift, immaterial } = progress;
+    const { divergence, immaterial } = progress;
     const sensitivities = this.#sensitivities!;
     const before = state.current.f;
     const grounds: Grounds = {
@@ -231,13 +231,13 @@ export class Examination {
       newton,
       sensitivities,
       immaterial,
-      fall: drift.fall(before),
-      firstValue: drift.firstValue,
+      fall: divergence.fall(before),
+      firstValue: divergence.firstValue,
       isNearSingular: this.#escape.isNearSingular,
     };
     const doubts = yield* findDoubts(state, grounds);
     if (!doubts) return undefined;
-    let runaways = claim.kind === 'gradient' && !newton ? [] : drift.runaways(state.current);
+    let runaways = claim.kind === 'gradient' && !newton ? [] : divergence.runaways(state.current);
     const leastGain = this.#leastGain;
     if (this.#hasIterationsLeft && (yield* this.#refine('valley'))) {
       if (before - state.current.f > leastGain) return 'go-on';
@@ -260,7 +260,7 @@ export class Examination {
     }
     // Along a level valley, any steady growth shows that x has not come to rest.
     if (runaways.length === 0 && newton && profiles.some(isLevelValley)) {
-      runaways = drift.runaways(state.current, false);
+      runaways = divergence.runaways(state.current, false);
     }
     const isOpen =
       runaways.length > 0
@@ -286,7 +286,7 @@ export class Examination {
     if (!(yield* orRefused(() => state.jump(false), false))) return false;
     this.#jumps++;
     state.ratioTest.forgetNoise();
-    progress.drift.record(state.current, 1, before - state.current.f, false);
+    progress.divergence.record(state.current, 1, before - state.current.f, false);
     progress.restart();
     state.restart(false);
     return true;

@@ -28,7 +28,7 @@ const SHORT_RUN = 20;
 const LONG_RUN = 200;
 
 /** Follows x outwards. History can deny that a point is a minimizer, though it never shows that it is one. */
-export class Drift {
+export class Divergence {
   readonly #levelling = new Levelling();
   /** Long steps in a row that gained nothing material. */
   #spentSteps = 0;

@@ -2,9 +2,9 @@ import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
 import { GOOD_RATIO } from '../step/radius.js';
 import type { Step, Trial } from '../step/step.js';
-import type { Claim } from './evidence.js';
-import { MOST_LINES } from './survey.js';
-import { COARSE_TOLERANCE, X_TOLERANCE } from './tolerances.js';
+import type { Claim } from '../stopping/evidence.js';
+import { MOST_LINES } from '../stopping/probes.js';
+import { COARSE_TOLERANCE, X_TOLERANCE } from '../stopping/tolerances.js';
 
 /** Idle iterations before the first claim, which waits longer if `gradientTolerance` may yet be met. */
 const IDLE_BEFORE_ASKING = 2;

@@ -3,7 +3,7 @@ import type { RunState } from '../state.js';
 import { VISIBLE } from '../step/ratio.js';
 import { isNoisy, type Claim, type NewtonStep, type Noise } from './evidence.js';
 import { measureNoise } from './noise.js';
-import { MOST_LINES, Survey } from './survey.js';
+import { MOST_LINES, Survey } from './probes.js';
 import { SWAMPED } from './tolerances.js';
 
 const EPS = Number.EPSILON;

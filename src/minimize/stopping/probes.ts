@@ -2,7 +2,7 @@ import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
 import { sampleAxes } from './conjugate.js';
 import { Line } from './line.js';
-import { LineScan, type Shape } from './scan.js';
+import { LineScan, type Shape } from './shape.js';
 
 /** The most variables, or weak directions, that are scanned one by one. In a large problem, fewer are. */
 export const MOST_LINES = 40;

@@ -22,7 +22,7 @@ export interface Audited extends Pick<RunState, 'context' | 'current' | 'trial' 
 }
 
 /** Tests a given gradient against values of f either side of the iterate. */
-export class GradientAudit {
+export class GradientCheck {
   /** Whether f changed at all along the test step. */
   responds = true;
 

@@ -1,7 +1,7 @@
 import { endings, type Ending } from './endings.js';
 import { isNoisy, type Evidence, type Findings } from './evidence.js';
-import type { Shape } from './scan.js';
-import { isLevelValley, type Profile } from './survey.js';
+import type { Shape } from './shape.js';
+import { isLevelValley, type Profile } from './probes.js';
 import { IMMATERIAL, SWAMPED } from './tolerances.js';
 
 /** Noise that hides a change of this share of x leaves the minimizer unknown. */
