@@ -41,7 +41,7 @@ function modelFit(draws, spread) {
   const truth = ranges.map(([low, high]) => draws.between(low, high));
   const y = scatter(draws, autodiffResiduals(model)(truth), 0.03);
   const residuals = (p) => math`${model([...p])} - ${y}`;
-  const exact = autodiffResiduals(residuals);
+  const exact = autodiffResiduals(residuals, { compile: true });
   const start = truth.map((entry) => entry * draws.power(-spread, spread));
   return { residuals, y, ...identified((p) => Array.from(exact(p)), truth, start) };
 }

@@ -3,11 +3,21 @@
 import { autodiff, autodiffResiduals, math, sum } from 'trust-region/autodiff';
 import { range } from './draws.js';
 
-/** The case's own f, in z and free of noise. Residuals count as a plain sum of squares. */
-export function objectiveOf({ objective, residuals, plain }) {
-  if (plain) return { f: (z) => plain(z).reduce((total, entry) => total + entry * entry, 0) };
-  return autodiff(objective ?? ((z) => sum(math`${residuals(z)}^2`)));
+const COMPILED = { compile: true };
+
+/** Remembers what is made of each case, since all its forms and the judge ask for it. */
+function once(make) {
+  const made = new WeakMap();
+  return (problem) => made.get(problem) ?? made.set(problem, make(problem)).get(problem);
 }
+
+const residualsOf = once(({ plain, residuals }) => plain ?? autodiffResiduals(residuals, COMPILED));
+
+/** The case's own f, in z and free of noise. Residuals count as a plain sum of squares. */
+export const objectiveOf = once(({ objective, residuals, plain }) => {
+  if (plain) return { f: (z) => plain(z).reduce((total, entry) => total + entry * entry, 0) };
+  return autodiff(objective ?? ((z) => sum(math`${residuals(z)}^2`)), COMPILED);
+});
 
 export function formsOf({ objective, plain, constraints, forms }) {
   if (forms) return forms;
@@ -20,8 +30,8 @@ function unitsOf({ units, shift = 0 }) {
   const unit = (j) => units?.[j] ?? 1;
   return {
     toSolver: (z) => Array.from(z, (entry, j) => unit(j) * (entry + shift)),
-    toNatural: (x) => Array.from(x, (entry, j) => entry / unit(j) - shift),
-    perUnit: (vector, factor = 1) => Array.from(vector, (entry, j) => (factor * entry) / unit(j)),
+    toNatural: (x) => x.map((entry, j) => entry / unit(j) - shift),
+    perUnit: (vector, factor = 1) => vector.map((entry, j) => (factor * entry) / unit(j)),
   };
 }
 
@@ -34,17 +44,16 @@ export async function solve(library, problem, form, previous) {
   if (previous) options.warmStart = previous;
   if (lower) options.bounds = { lower: toSolver(lower), upper: toSolver(upper) };
   options.constraints = problem.constraints?.map(({ closure, ...limits }) => {
-    const fn = autodiffResiduals(closure);
+    const fn = autodiffResiduals(closure, COMPILED);
     if (form === 'hvp') return { fn, ...limits };
     return { fn: (x) => fn(x), jacobian: form === 'f' ? undefined : fn.jacobian, ...limits };
   });
 
   let result;
   if (form === 'jacobian' || form === 'residuals') {
-    const exact = problem.plain ?? autodiffResiduals(problem.residuals);
+    const exact = residualsOf(problem);
     const root = Math.sqrt(factor);
-    const residuals = (x) =>
-      Array.from(exact(toNatural(x)), (value, i) => root * roughen(value, x, i));
+    const residuals = (x) => exact(toNatural(x)).map((value, i) => root * roughen(value, x, i));
     const rows = (x) => exact.jacobian(toNatural(x)).to2DArray();
     if (form === 'jacobian') options.jacobian = (x) => rows(x).map((row) => perUnit(row, root));
     result = library.leastSquares(residuals, x0, options);
@@ -70,10 +79,10 @@ export async function solve(library, problem, form, previous) {
         : library.minimize(given[form], x0, options);
   }
   const calls = Object.values(result.evaluations).reduce((a, b) => a + b);
-  return Object.assign(result, { z: toNatural(result.x), calls });
+  return Object.assign(result, { z: Array.from(toNatural(result.x)), calls });
 }
 
-function roughSquares({ residuals, roughen }) {
-  const exact = autodiffResiduals(residuals);
+function roughSquares(problem) {
+  const [exact, { roughen }] = [residualsOf(problem), problem];
   return (z) => exact(z).reduce((total, value, i) => total + roughen(value, z, i) ** 2, 0);
 }

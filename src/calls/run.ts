@@ -79,8 +79,12 @@ function resultOf(
   return result;
 }
 
-/** Sets a run up, takes it through its method, and gives its memory back however it ends. */
-export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>): Task<Result> {
+/** Sets a problem up in a workspace, does some work on it, and gives the memory back however that ends. */
+function* inWorkspace<Kind extends Objective, T>(
+  job: Job<Kind, unknown>,
+  host: Host,
+  work: (context: RunContext, objective: Kind) => Task<T>,
+): Task<T> {
   const { options } = job;
   // The workspace tells better than a bare vector how many variables would fit.
   const isLong = isArrayLike(job.start) && job.start.length > MAX_DOUBLES;
@@ -103,21 +107,30 @@ export function* runJob<Kind extends Objective, Result>(job: Job<Kind, Result>):
       scale: sizes('scale'),
       differenceStep: sizes('differenceStep'),
       random: new Random(options.seed),
-      host: new Host(job.promiseAdvice, options.maxTime, options.signal),
+      host,
+      nest: (start, options, work) => inWorkspace({ ...job, start, options }, host, work),
     };
-    const objective = job.createObjective(context);
-    const run = new job.method(context, objective);
-    const ending = yield* runToEnding(run.run());
-    context.host.applyLimits(false);
-    new Reporter(context).finish(ending);
-    const { point, work, active } = run;
-    return yield* job.finish(resultOf(run, start, ending), objective, {
-      context,
-      point,
-      work,
-      active,
-    });
+    return yield* work(context, job.createObjective(context));
   } finally {
     space.release();
   }
+}
+
+function* runMethod<Kind extends Objective, Result>(
+  job: Job<Kind, Result>,
+  context: RunContext,
+  objective: Kind,
+): Task<Result> {
+  const run = new job.method(context, objective);
+  const ending = yield* runToEnding(run.run());
+  context.host.applyLimits(false);
+  new Reporter(context).finish(ending);
+  const { point, work, active } = run;
+  const end = { context, point, work, active };
+  return yield* job.finish(resultOf(run, context.start, ending), objective, end);
+}
+
+export function runJob<Kind extends Objective, Result>(job: Job<Kind, Result>): Task<Result> {
+  const host = new Host(job.promiseAdvice, job.options.maxTime, job.options.signal);
+  return inWorkspace(job, host, (context, objective) => runMethod(job, context, objective));
 }

@@ -62,7 +62,7 @@ export class RunMonitor implements Monitor {
   ) {
     this.#maxIterations = maxIterationsOf(context);
     this.reporter = new Reporter(context);
-    this.drift = new Divergence(context.space, context.start, state.current.f);
+    this.drift = new Divergence(context, state.current.f);
   }
 
   /** The user's limit on the next step. */

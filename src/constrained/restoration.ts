@@ -55,7 +55,7 @@ export class Restoration implements Monitor {
     const { outer } = this;
     this.#begin();
     this.#target = ENOUGH ** ++this.count * (this.#last = this.#violation());
-    this.#drift = new Divergence(outer.context.space, outer.context.start, this.#last);
+    this.#drift = new Divergence(outer.context, this.#last);
     this.#method ??= new InteriorPoint(this.#state, this.#stepper, this, undefined);
     let ending: Ending | undefined;
     try {

@@ -5,7 +5,7 @@ import type { Differences } from '../derivatives/jacobian-differences.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
-import { Callback, type UserFunction } from '../support/host.js';
+import type { Callback, UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
 import {
   ENOUGH_WHEN_FACTORIZED,
@@ -68,11 +68,8 @@ export class GaussNewton implements Objective, LinearModel {
     }: LeastSquaresOptions<boolean>,
   ) {
     const { space, host } = context;
-    this.residuals = new Residuals(
-      space,
-      new Callback(host, 'residuals', residuals, maxEvaluations),
-    );
-    this.#jacobianCallback = jacobian && new Callback(host, 'jacobian', jacobian);
+    this.residuals = new Residuals(space, host.callback('residuals', residuals, maxEvaluations));
+    this.#jacobianCallback = jacobian && host.callback('jacobian', jacobian);
     this.#sparsity = jacobianSparsity;
     this.derivativeName = jacobian && 'jacobian';
     this.loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
@@ -132,6 +129,8 @@ export class GaussNewton implements Objective, LinearModel {
   *evaluate(point: Point): Task {
     const residuals = yield* this.residuals.evaluate(point);
     const { space } = this.residuals;
+    // With fewer residuals than parameters the answer is a set, and the scale decides where in it a run ends.
+    if (!this.#linearization) this.scaling.isUniform = space.n < point.x.length;
     this.#linearization ??= new Linearization(
       this.context,
       this.residuals,
@@ -270,18 +269,21 @@ export class GaussNewton implements Objective, LinearModel {
     );
   }
 
-  *refine(need: Need): Task<'point' | undefined> {
+  *refine(need: Need): Task<'point' | 'model' | undefined> {
+    const wasUniform = this.scaling.isUniform;
+    if (wasUniform && need === 'start') return undefined;
+    if (wasUniform) this.scaling.forget();
     const isRefined = need !== 'valley' && (yield* this.#refineDifferences(need));
     const isChanged =
       isRefined ||
       ((need === 'start' || need === 'valley') && (yield* this.#beginProjecting(need)));
-    return isChanged ? 'point' : undefined;
+    return isChanged ? 'point' : wasUniform ? 'model' : undefined;
   }
 
   *#refineDifferences(need: Need): Task<boolean> {
     const { differences } = this.#linearization;
     if (!differences || differences.accurate) return false;
-    if (need !== 'struggle' && (yield* this.#areForwardDifferencesEnough(differences, need))) {
+    if (need !== 'speed' && (yield* this.#areForwardDifferencesEnough(differences, need))) {
       return false;
     }
     differences.refine();

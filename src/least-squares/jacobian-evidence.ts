@@ -34,7 +34,7 @@ export class JacobianEvidence implements CurvatureEvidence {
     return this.objective.scaling.forgetIfStale(out);
   }
 
-  *weakDirections(): Task<Float64Array[]> {
+  *nullDirections(): Task<Float64Array[]> {
     const spectrum = this.#spectrum(true);
     if (!spectrum) return [];
     const { free, scale, components } = spectrum;

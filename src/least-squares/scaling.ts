@@ -16,6 +16,8 @@ export class ColumnScaling {
   readonly scale: Float64Array;
   /** The parameters that the trust region is to leave free. */
   unrestrained: readonly number[] = [];
+  /** Whether all parameters share one scale, so that steps are shortest in the user's units. */
+  isUniform = false;
   readonly #largestNorms: Float64Array;
   /** The most that each scale may be, after its parameter has made a step fail. */
   #ceilings: Float64Array | undefined;
@@ -30,10 +32,12 @@ export class ColumnScaling {
     const { scale } = this;
     const size = Math.sqrt(2 * f) || 1;
     for (const j of this.unrestrained) this.#largestNorms[j] = 0;
+    const shared = this.isUniform ? norms.reduce((a, b) => Math.max(a, b)) : 0;
     for (let j = 0; j < norms.length; j++) {
       const largest = (this.#largestNorms[j] = Math.max(
         (fades ? FADING : 1) * this.#largestNorms[j],
         norms[j],
+        shared,
       ));
       scale[j] = largest > 1e-300 ? 1 / largest : (Math.abs(x[j]) || 1) / size;
       if (!this.#ceilings) continue;
@@ -55,6 +59,7 @@ export class ColumnScaling {
   }
 
   forget(): void {
+    this.isUniform = false;
     this.#ceilings = undefined;
     this.#largestNorms.fill(0);
   }

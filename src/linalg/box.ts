@@ -65,6 +65,11 @@ export class Box {
     return this.clamp(i, Math.min(Math.max(value, this.lower[i] + margin), this.upper[i] - margin));
   }
 
+  /** Whether a bound keeps variable i from growing beyond all limits, on the side of this value. */
+  limits(i: number, value: number): boolean {
+    return Number.isFinite(value > 0 ? this.upper[i] : this.lower[i]);
+  }
+
   project(x: Float64Array): void {
     for (let i = 0; i < x.length; i++) x[i] = this.clamp(i, x[i]);
   }

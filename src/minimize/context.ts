@@ -1,4 +1,6 @@
 import type { Context } from '../derivatives/context.js';
+import type { Task } from '../support/task.js';
+import type { Objective } from './objective.js';
 import type { CommonOptions } from './options.js';
 
 /** What every part of one run shares. */
@@ -6,6 +8,12 @@ export interface RunContext extends Context {
   readonly options: CommonOptions;
   /** What messages call the vector of variables: `x`, or `p` in a curve fit. */
   readonly symbol: string | readonly string[];
+  /** Sets the same problem up again for some work of its own. Only the callbacks, their counts and the host are shared. */
+  nest<T>(
+    start: Float64Array,
+    options: CommonOptions,
+    work: (context: RunContext, objective: Objective) => Task<T>,
+  ): Task<T>;
 }
 
 /** One for each variable whose bounds differ, and zero for the rest. */

@@ -1,5 +1,5 @@
 import type { Functions } from '../derivatives/callbacks.js';
-import { Callback } from '../support/host.js';
+import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
 import { GradientHessian } from '../derivatives/gradient-hessian.js';
@@ -109,10 +109,10 @@ export class FunctionObjective implements Objective {
     const isDifferenced = grad || (constraints?.length && context.space.n <= STORE_GRADIENTS_UP_TO);
     const curvature = chosen ?? (isDifferenced ? 'differences' : 'quasi-newton');
     const { host } = context;
-    this.#f = new Callback(host, 'f', f, context.options.maxEvaluations);
-    this.#grad = grad && new Callback(host, 'grad', grad);
-    this.#hvp = hvp && new Callback(host, 'hvp', hvp);
-    this.#hessian = hessian && new Callback(host, 'hessian', hessian);
+    this.#f = host.callback('f', f, context.options.maxEvaluations);
+    this.#grad = grad && host.callback('grad', grad);
+    this.#hvp = hvp && host.callback('hvp', hvp);
+    this.#hessian = hessian && host.callback('hessian', hessian);
     this.#differences = grad ? undefined : new DifferencedGradient(context, this.#f);
     this.derivativeName = grad && 'grad';
     this.evidence = new HessianEvidence(context, this);
@@ -215,7 +215,7 @@ export class FunctionObjective implements Objective {
     if (rough) differences.accurate = true;
     const { box, differenceStep } = this.context;
     if (
-      need === 'struggle' &&
+      need === 'speed' &&
       !rough &&
       this.curvature instanceof DifferencedHessian &&
       !box &&
@@ -230,7 +230,7 @@ export class FunctionObjective implements Objective {
       );
       return 'point';
     }
-    const changed = this.#refineCurvature(need === 'ending', rough);
+    const changed = this.#refineCurvature(need === 'accuracy', rough);
     return rough ? 'point' : changed ? 'model' : undefined;
   }
 

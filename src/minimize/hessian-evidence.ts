@@ -120,7 +120,7 @@ export class HessianEvidence implements CurvatureEvidence {
     return this.objective.curvature.accuracy;
   }
 
-  *weakDirections(
+  *nullDirections(
     free: Float64Array | undefined,
     sensitivities: Float64Array,
     [axis, image]: readonly Float64Array[],

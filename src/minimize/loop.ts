@@ -1,36 +1,30 @@
 import type { Task } from '../support/task.js';
-import type { RunState } from './state.js';
-import { nextStep } from './step/proposals.js';
-import { tryStep } from './step/trial.js';
-import type { Ending } from './stopping/endings.js';
-import { Examination } from './stopping/termination.js';
+import { iterate } from './iteration.js';
 import { Progress } from './progress/progress.js';
-import { verdictOnStart } from './stopping/reason.js';
+import type { RunState } from './state.js';
+import { Remedies } from './step/remedies.js';
+import { endings, type Ending } from './stopping/endings.js';
+import { examine } from './stopping/examination.js';
 
 /**
- * The trust-region method (Nocedal and Wright, Algorithm 4.1). Minimizing, least squares, bounds and
- * asynchronous callbacks all run through it. `Progress` raises a signal when the run may be over, and
- * `Examination` then ends it or sends it on.
+ * Minimizing, least squares, bounds and asynchronous callbacks all run through this loop. It
+ * iterates until the run is slow, which calls for a remedy, or may be over, which calls for evidence.
  */
 export function* runLoop(state: RunState): Task<Ending> {
   yield* state.start();
-  let ending = verdictOnStart(state.current.f, state.gradientNorm);
+  const { current, gradientNorm } = state;
+  if (!Number.isFinite(current.f)) return endings.nonFiniteStart('f', current.f);
+  if (!Number.isFinite(gradientNorm)) return endings.nonFiniteStart('The gradient', gradientNorm);
   const progress = new Progress(state);
-  const examination = new Examination(state, progress);
-  while (!ending) {
-    let signal = progress.atPoint();
-    if (!signal) {
-      const step = yield* nextStep(state);
-      signal = progress.atStep(step);
-      if (!signal) {
-        const trial = yield* tryStep(state, step);
-        if (trial.accepted) state.accept(trial.gradientNorm);
-        state.radius.update(trial);
-        if (state.isObserved) yield* state.report(trial.radius, trial.ratio, trial.accepted);
-        signal = progress.afterTrial(step, trial);
-      }
+  const remedies = new Remedies(state, progress);
+  for (;;) {
+    const signal = yield* iterate(state, progress);
+    if (signal.kind === 'end') return signal.ending;
+    if (signal.kind === 'help') yield* remedies.help(signal.need);
+    else {
+      const ending = yield* examine(state, progress, remedies, signal);
+      if (ending) return ending;
+      state.resetSizes();
     }
-    if (signal) ending = yield* examination.answer(signal);
   }
-  return ending;
 }

@@ -28,7 +28,7 @@ export interface CurvatureEvidence {
     work: readonly Float64Array[],
   ): Task<boolean>;
   /** The directions, in the user's units, whose curvature is lost in the model's error. None if n is large. */
-  weakDirections(
+  nullDirections(
     free: Float64Array | undefined,
     sensitivities: Float64Array,
     work: readonly Float64Array[],
@@ -41,7 +41,7 @@ export interface CurvatureEvidence {
 }
 
 /** Why better derivatives, or a better model, are wanted. */
-export type Need = 'start' | 'valley' | 'struggle' | 'ending';
+export type Need = 'start' | 'valley' | 'speed' | 'accuracy';
 
 /**
  * What the outer loop needs to know of a problem: values, gradients, and a model of the curvature

@@ -8,7 +8,7 @@ import { Model } from './step/model.js';
 import { ProjectedStepper } from './step/projected-step.js';
 import { Radius } from './step/radius.js';
 import { RatioTest } from './step/ratio.js';
-import { Stepper, type Proposal, type Step } from './step/step.js';
+import { Stepper, type Proposal, type Step, type Trial } from './step/step.js';
 import { TypicalSizes } from './step/typical-sizes.js';
 
 /** The iterate with its model and radius, and the moves that change them. It decides nothing. */
@@ -25,8 +25,9 @@ export class RunState {
   followsValley = false;
   /** Whether the radius has been holding the run back for long. */
   isHindered = false;
-  /** √|Hᵢᵢ| as last measured, once they have proved to differ widely. */
-  sensitivities: Float64Array | undefined;
+  /** √|Hᵢᵢ| as last measured, and whether that gave the variables a new scale. */
+  sensitivities!: Float64Array;
+  isRescaled = false;
   readonly model: Model;
   stepper: Stepper;
   readonly radius: Radius;
@@ -37,6 +38,8 @@ export class RunState {
   /** Whether anyone is watching the iterations. */
   readonly isObserved: boolean;
   #modelIsCurrent = false;
+  /** Whether the sensitivities have ever proved to differ widely. */
+  #isUneven = false;
   #lastStep: Float64Array | undefined;
   #direction: Float64Array | undefined;
 
@@ -118,10 +121,22 @@ export class RunState {
     const { current } = this;
     // At the origin, sensitivities leave no size to measure a step against.
     const known =
-      this.sensitivities && this.context.space.maxAbs(current.x) > 0
-        ? this.sensitivities
-        : undefined;
+      this.#isUneven && this.context.space.maxAbs(current.x) > 0 ? this.sensitivities : undefined;
     this.sizes.moveTo(current.x, this.objective.sensitivities ?? known);
+  }
+
+  *measureSensitivities(): Task {
+    yield* this.updateModel();
+    const { objective, model, current, spare } = this;
+    const out = (this.sensitivities ??= new Float64Array(current.x.length));
+    this.isRescaled = yield* objective.evidence.measureSensitivities(model.free, out, [
+      spare.x,
+      spare.gradient,
+    ]);
+    if (!this.isRescaled) return;
+    this.#isUneven = true;
+    this.restart(false);
+    yield* this.updateModel();
   }
 
   /** Starts over from the current point, after the derivatives or the scale have changed. */
@@ -188,6 +203,13 @@ export class RunState {
     this.stepper.place(current.x, 1, trial.x);
     space.axpby(1, trial.x, -1, current.x, move);
     return { decrease, interior, reach: space.maxAbs(move), size: this.sizes.measure(move) };
+  }
+
+  /** Ends an iteration. */
+  conclude(trial: Trial): Task {
+    if (trial.accepted) this.accept(trial.gradientNorm);
+    this.radius.update(trial);
+    return this.isObserved ? this.report(trial.radius, trial.ratio, trial.accepted) : DONE;
   }
 
   /** Makes the trial point the current one. `trial` then holds the point before. */

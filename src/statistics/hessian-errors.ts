@@ -28,8 +28,8 @@ const RISE = 1e-3;
 
 /** Brings the most accurate curvature that the objective has to the point. */
 function* sharpen(objective: FunctionObjective, point: Point): Task {
-  yield* objective.refine('ending');
-  for (let pass = 0; pass < PASSES; pass++) yield* objective.refine('struggle');
+  yield* objective.refine('accuracy');
+  for (let pass = 0; pass < PASSES; pass++) yield* objective.refine('speed');
   for (let pass = objective.derivativeName ? 1 : PASSES; pass > 0; pass--) {
     if (!objective.derivativeName) yield* objective.differentiate(point);
     yield* objective.centerAt(point);

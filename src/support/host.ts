@@ -16,6 +16,8 @@ export class Host {
   watching: boolean;
   #limitsApply = false;
   readonly #started: number;
+  /** The calls of each callback, which a nested run adds to. */
+  readonly #callbacks = new Map<string, Callback>();
 
   /** @param promiseAdvice What to say of a promise. `undefined` makes the run asynchronous. */
   constructor(
@@ -30,6 +32,13 @@ export class Host {
 
   get isAsync(): boolean {
     return this.promiseAdvice === undefined;
+  }
+
+  /** The one `Callback` of this name. */
+  callback(name: string, userFunction: UserFunction, maxCalls?: number): Callback {
+    const callback = this.#callbacks.get(name) ?? new Callback(this, name, userFunction, maxCalls);
+    this.#callbacks.set(name, callback);
+    return callback;
   }
 
   /** Lets the limits end the run. Call it once there is a result to return. */

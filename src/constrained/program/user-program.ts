@@ -125,7 +125,7 @@ export class UserProgram implements Program {
 
   /** Only accuracy is asked of f. Its own ways round a valley know nothing of the constraints. */
   *refine(sizes: Float64Array, isEnding: boolean): Task<'point' | 'model' | undefined> {
-    const refined = isEnding ? yield* this.objective.refine('ending') : undefined;
+    const refined = isEnding ? yield* this.objective.refine('accuracy') : undefined;
     if (refined) this.hessian.discard();
     const outdated = refined ?? (this.hessian.sharpen(sizes) ? 'model' : undefined);
     return this.system.refine() ? 'point' : outdated;

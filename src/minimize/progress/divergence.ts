@@ -1,5 +1,5 @@
 import type { Point } from '../../linalg/point.js';
-import type { Workspace } from '../../linalg/workspace.js';
+import type { RunContext } from '../context.js';
 import { LEVEL, Levelling } from './levelling.js';
 
 /** An f that tends to zero is never level beside itself. It is in its tail once it gains this share of its fall. */
@@ -38,8 +38,7 @@ export class Divergence {
   #largest = 0;
 
   constructor(
-    private readonly space: Workspace,
-    private readonly start: Float64Array,
+    private readonly context: Pick<RunContext, 'space' | 'start' | 'box'>,
     readonly firstValue: number,
   ) {}
 
@@ -51,7 +50,7 @@ export class Divergence {
   /** Call after each move, with its relative size. */
   record(point: Point, size: number, gain: number, isSpent: boolean): void {
     const { x, f } = point;
-    const largest = this.space.maxAbs(x);
+    const largest = this.context.space.maxAbs(x);
     const isLong = size >= LONG_STEP;
     this.#gains += gain;
     this.#isInTail = gain <= TAIL * this.fall(f) && largest > (1 + LONG_STEP) * this.#largest;
@@ -60,18 +59,18 @@ export class Divergence {
     this.#levelling.record(point, gain, isLong, Math.min(Math.abs(f), this.fall(f)));
   }
 
-  /** The variables that are about to overflow, or that have gone on growing since f levelled off, if any has doubled or need not. */
-  runaways({ x, f }: Point, mustDouble: boolean = true): number[] {
-    const { start } = this;
+  /** The variables that are about to overflow, or that have gone on growing since f levelled off, if any has doubled. */
+  runaways({ x, f }: Point): number[] {
+    const { start, box } = this.context;
     const beyond = (limit: (i: number) => number): number[] =>
-      [...x.keys()].filter((i) => Math.abs(x[i]) > limit(i));
+      [...x.keys()].filter((i) => Math.abs(x[i]) > limit(i) && !box?.limits(i, x[i]));
     if (this.#largest > NEAR_OVERFLOW) {
       return beyond((i) => Math.max(NEAR_OVERFLOW, FAR_OUT * Math.abs(start[i])));
     }
     const { anchor, anchorValue, longSteps } = this.#levelling.since;
     if (longSteps <= STEPS_TO_TELL || anchorValue - f > LEVEL * Math.abs(f)) return [];
     const before = (i: number): number => Math.max(Math.abs(anchor![i]), Math.abs(start[i]));
-    return !mustDouble || x.some((entry, i) => Math.abs(entry) > 2 * before(i))
+    return x.some((entry, i) => Math.abs(entry) > 2 * before(i))
       ? beyond((i) => 1.1 * before(i))
       : [];
   }
@@ -87,7 +86,7 @@ export class Divergence {
     if (iterations <= SHORT_RUN || !(f < -this.fall(f) / 2) || this.#largest < BEYOND_PRECISION) {
       return false;
     }
-    const growth = this.#largest / Math.max(1, this.space.maxAbs(this.start));
+    const growth = this.#largest / Math.max(1, this.context.space.maxAbs(this.context.start));
     return growth > (hasStopped || iterations > LONG_RUN ? BEYOND_PRECISION : FAR_OUT);
   }
 }

@@ -1,3 +1,4 @@
+import { Interruption } from '../../support/task.js';
 import { maxIterationsOf } from '../context.js';
 import type { Need } from '../objective.js';
 import type { RunState } from '../state.js';
@@ -5,23 +6,25 @@ import { VISIBLE } from '../step/ratio.js';
 import { NEGLIGIBLE, type Step, type Trial } from '../step/step.js';
 import { Contraction } from './contraction.js';
 import { Divergence } from './divergence.js';
+import { endings, type Ending } from '../stopping/endings.js';
 import type { Claim } from '../stopping/evidence.js';
-import { Stagnation, STUCK } from './stagnation.js';
+import { Stagnation, BREAKDOWN } from './stagnation.js';
 import { COARSE_TOLERANCE, IMMATERIAL } from '../stopping/tolerances.js';
 
 /** A gradient this small is about to underflow, as it does where f levels off towards infinity. */
 const VANISHED = 1e-280;
 
+/** A Newton step that promises less than this share of the way to a value will not lead there. */
+const OUT_OF_REACH = 0.01;
+
 /** A reason to look at the run. */
 export type Signal =
   | Claim
-  | { readonly kind: 'budget' }
-  | { readonly kind: 'unbounded' }
+  | { readonly kind: 'end'; readonly ending: Ending }
   | { readonly kind: 'help'; readonly need: Need };
 
 /** Watches the iterations, and says when the run is worth examining. It changes nothing. */
 export class Progress {
-  readonly maxIterations: number;
   readonly divergence: Divergence;
   /** Whether the last step was very short, and still left f's domain. */
   isAtEdge = false;
@@ -30,17 +33,22 @@ export class Progress {
   /** Absent if only the user's `gradientTolerance` can end the run as converged. */
   readonly #contraction: Contraction | undefined;
   readonly #stagnation: Stagnation;
+  readonly #maxIterations: number;
   #isStartChecked: boolean;
   #postponements = 0;
   #quietUntil = 0;
 
-  constructor(private readonly state: Readonly<RunState>) {
-    const { options, space, start } = state.context;
+  /** @param enough A value of f at which to stop. */
+  constructor(
+    private readonly state: Readonly<RunState>,
+    private readonly enough: number = -Infinity,
+  ) {
+    const { options } = state.context;
     const { gradientTolerance, xTolerance, fTolerance } = options;
     const waitsForGradient =
       gradientTolerance !== undefined && (xTolerance ?? fTolerance) === undefined;
-    this.maxIterations = maxIterationsOf(state.context);
-    this.divergence = new Divergence(space, start, state.current.f);
+    this.#maxIterations = maxIterationsOf(state.context);
+    this.divergence = new Divergence(state.context, state.current.f);
     this.#contraction = waitsForGradient ? undefined : new Contraction(state);
     // Only a fit can tell that its start is far off.
     this.#isStartChecked = state.objective.lowerBound === -Infinity;
@@ -66,6 +74,26 @@ export class Progress {
     this.#quietUntil = this.state.iterations + 1 + (this.#postponements++ >> 1);
   }
 
+  get hasIterationsLeft(): boolean {
+    return this.state.iterations < this.#maxIterations;
+  }
+
+  /** Ends the run if it has no iteration left for a move. */
+  requireIteration(remark: string): void {
+    if (this.hasIterationsLeft) return;
+    throw new Interruption('max-iterations', this.#outOfIterations().message + remark);
+  }
+
+  #outOfIterations(): Ending {
+    return endings.maxIterations(this.#maxIterations, this.state.gradientNorm);
+  }
+
+  unbounded(): Ending {
+    const { trial, current, context } = this.state;
+    const { f, x } = trial.f === -Infinity ? trial : current;
+    return endings.unbounded(f, context.space.maxAbs(x));
+  }
+
   get #mayClaim(): boolean {
     return this.state.iterations >= this.#quietUntil;
   }
@@ -80,10 +108,12 @@ export class Progress {
   }
 
   atPoint(): Signal | undefined {
-    const { gradientNorm, iterations, context } = this.state;
+    const { gradientNorm, current, context } = this.state;
     const { gradientTolerance: tolerance = VANISHED } = context.options;
     if (gradientNorm <= tolerance && this.#mayClaim) return { kind: 'gradient', tolerance };
-    if (iterations >= this.maxIterations) return { kind: 'budget' };
+    if (!this.hasIterationsLeft || current.f <= this.enough) {
+      return { kind: 'end', ending: this.#outOfIterations() };
+    }
     if (this.#isStartChecked) return undefined;
     this.#isStartChecked = true;
     return { kind: 'help', need: 'start' };
@@ -96,7 +126,10 @@ export class Progress {
       radius.rejections > 0 &&
       size <= NEGLIGIBLE &&
       (this.isAtEdge || radius.rejections > 5 || decrease <= VISIBLE * ratioTest.noise(current));
-    if (isLost || !(size > 0 && decrease > 0)) return STUCK;
+    if (isLost || !(size > 0 && decrease > 0)) return BREAKDOWN;
+    const isOutOfReach =
+      this.enough > -Infinity && decrease < OUT_OF_REACH * (current.f - this.enough);
+    if (interior && isOutOfReach) return { kind: 'decrease', tolerance: 0 };
     return interior && this.#mayClaim ? this.#contraction?.claimFor(step) : undefined;
   }
 
@@ -106,14 +139,14 @@ export class Progress {
     const gain = accepted ? ratio * step.decrease : 0;
     this.isAtEdge = ratio === -Infinity && step.size <= COARSE_TOLERANCE;
     if (!byGradients) this.ratioOfValues = ratio;
-    if (state.trial.f === -Infinity) return { kind: 'unbounded' };
+    if (state.trial.f === -Infinity) return { kind: 'end', ending: this.unbounded() };
     if (accepted) {
       this.#contraction?.record(step, ratio);
       const least = state.objective.leastShareWorthFollowing * Math.abs(state.current.f);
       divergence.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
-      if (this.isUnbounded(false)) return { kind: 'unbounded' };
+      if (this.isUnbounded(false)) return { kind: 'end', ending: this.unbounded() };
       if (this.#mayClaim && divergence.isCreeping(state.current)) {
-        return { kind: 'creep', tolerance: 0 };
+        return { kind: 'divergence', tolerance: 0 };
       }
     }
     const trouble = this.#stagnation.record(step, trial, gain, immaterial);

@@ -3,8 +3,7 @@ import type { RunState } from '../state.js';
 import { GOOD_RATIO } from '../step/radius.js';
 import type { Step, Trial } from '../step/step.js';
 import type { Claim } from '../stopping/evidence.js';
-import { MOST_LINES } from '../stopping/probes.js';
-import { COARSE_TOLERANCE, X_TOLERANCE } from '../stopping/tolerances.js';
+import { COARSE_TOLERANCE, MOST_LINES, X_TOLERANCE } from '../stopping/tolerances.js';
 
 /** Idle iterations before the first claim, which waits longer if `gradientTolerance` may yet be met. */
 const IDLE_BEFORE_ASKING = 2;
@@ -17,7 +16,7 @@ const PATIENCE = 3;
 /** This many steps that the radius has held back show a curved valley. Fewer may be the way to one. */
 const STEPS_IN_VALLEY = 25;
 
-export const STUCK: Claim = { kind: 'stuck', tolerance: COARSE_TOLERANCE };
+export const BREAKDOWN: Claim = { kind: 'breakdown', tolerance: COARSE_TOLERANCE };
 
 /** Notices when steps have stopped gaining, or gain too slowly. */
 export class Stagnation {
@@ -57,7 +56,7 @@ export class Stagnation {
     const { objective, ratioTest, current } = this.state;
     const isInNoise = decrease <= objective.noise(current) && decrease <= ratioTest.noise(current);
     this.#inNoise = isInNoise ? this.#inNoise + 1 : 0;
-    return this.#inNoise >= PATIENCE && (interior || !accepted) ? STUCK : undefined;
+    return this.#inNoise >= PATIENCE && (interior || !accepted) ? BREAKDOWN : undefined;
   }
 
   #idleness({ interior, size }: Step, trial: Trial, isSpent: boolean): Claim | undefined {
@@ -76,8 +75,8 @@ export class Stagnation {
     const first = this.waitsForGradient ? IDLE_WITH_TOLERANCE : IDLE_BEFORE_ASKING;
     if (idle < first || (idle & (idle - 1)) !== 0) return undefined;
     const isPinned = idle >= IDLE_WITH_TOLERANCE && !interior && size < COARSE_TOLERANCE;
-    if (idle >= IDLE_LIMIT || isPinned) return STUCK;
-    return { kind: 'idle', tolerance: idle < 8 ? 10 * X_TOLERANCE : COARSE_TOLERANCE };
+    if (idle >= IDLE_LIMIT || isPinned) return BREAKDOWN;
+    return { kind: 'stagnation', tolerance: idle < 8 ? 10 * X_TOLERANCE : COARSE_TOLERANCE };
   }
 
   #slowness(
@@ -95,15 +94,15 @@ export class Stagnation {
     const isLongForItsSize = iterations >= this.#lastReview + 40 + 10 * context.space.n;
     if (this.#tinyFailures < PATIENCE && !isLongForItsSize) return undefined;
     this.#tinyFailures = 0;
-    if (!isLongForItsSize) return 'struggle';
+    if (!isLongForItsSize) return 'speed';
     // A kink keeps every step tiny for ever. Few variables can be scanned for one.
     const isPinned = !this.#hasTravelled && !interior && context.space.n <= MOST_LINES;
     this.#hasTravelled = false;
     this.#lastReview = iterations;
-    if (isPinned || objective.derivativeName) return isPinned ? STUCK : 'struggle';
+    if (isPinned || objective.derivativeName) return isPinned ? BREAKDOWN : 'speed';
     // Differences that are all error can flatter the ratios, but not the values of f.
     const gain = this.#valueBefore - current.f;
     this.#valueBefore = current.f;
-    return gain <= Math.max(immaterial, 100 * ratioTest.noise(current)) ? STUCK : 'struggle';
+    return gain <= Math.max(immaterial, 100 * ratioTest.noise(current)) ? BREAKDOWN : 'speed';
   }
 }

@@ -14,7 +14,11 @@ export class TypicalSizes {
   #reach = 0;
   #typical = 0;
 
-  constructor(private readonly context: RunContext) {}
+  readonly #hasStartSize: boolean;
+
+  constructor(private readonly context: RunContext) {
+    this.#hasStartSize = context.space.maxAbs(context.start) > 0;
+  }
 
   /** Whether all of x has all but vanished, so that relative steps say little. */
   get isAtOrigin(): boolean {
@@ -38,9 +42,9 @@ export class TypicalSizes {
     this.#typical = Math.min(1, this.#reach);
   }
 
-  /** Variable i's unit if nothing else tells: its `scale` or 1, unless the run has stayed below that. */
+  /** Variable i's unit if nothing else tells: its `scale` or 1, unless the run started and has stayed below that. */
   unitOf(i: number): number {
-    return (this.#typical || 1) * (this.context.scale?.[i] ?? 1);
+    return ((this.#hasStartSize && this.#typical) || 1) * (this.context.scale?.[i] ?? 1);
   }
 
   /** The size that variable i is measured against. No variable counts as zero while it outweighs the rest. */

@@ -1,11 +1,8 @@
 import type { Verdict } from '../../subproblem/certificate.js';
 import type { Task } from '../../support/task.js';
 import { AXES_UP_TO } from '../hessian-evidence.js';
-import type { Model } from '../step/model.js';
 import type { Point } from '../../linalg/point.js';
-import type { RunContext } from '../context.js';
-import type { Stepper } from '../step/step.js';
-import type { TypicalSizes } from '../step/typical-sizes.js';
+import type { RunState } from '../state.js';
 import { COARSE_TOLERANCE } from './tolerances.js';
 
 /** The check may always take this many products, */
@@ -22,34 +19,29 @@ export interface NegativeCurvature {
 
 /** Looks for negative curvature where the gradient has vanished. */
 export class CurvatureCheck {
-  /** Whether the last search ran out of products before it could rule negative curvature out. */
-  cutShort = false;
+  /** Whether it ran out of products before it could rule negative curvature out. */
+  isCutShort = false;
   /** Whether it met curvature that it could not tell from zero. */
-  isNearSingular = false;
+  isSingular = false;
 
-  constructor(
-    private readonly context: RunContext,
-    private readonly model: Model,
-    private readonly stepper: Stepper,
-    private readonly sizes: TypicalSizes,
-  ) {}
+  constructor(private readonly state: RunState) {}
 
-  /**
-   * Puts in `direction` a feasible unit vector along which the model bends down, if it finds one.
-   * @param accuracy Curvature above −accuracy·‖H‖ does not count.
-   */
-  *search(
-    point: Point,
-    accuracy: number,
-    direction: Float64Array,
-    [face, image]: readonly Float64Array[],
-  ): Task<NegativeCurvature | undefined> {
-    const { model } = this;
+  /** Puts in the state's `direction` a feasible unit vector along which the model bends down, if it finds one. */
+  *run(): Task<NegativeCurvature | undefined> {
+    const { state } = this;
+    yield* state.updateModel();
+    return yield* state.objective.evidence.withWholeHessian((accuracy) => this.#search(accuracy));
+  }
+
+  /** @param accuracy Curvature above −accuracy·‖H‖ does not count. */
+  *#search(accuracy: number): Task<NegativeCurvature | undefined> {
+    const { model, current: point, direction, spare } = this.state;
+    const [face, image] = [spare.x, spare.gradient];
     const { A, free } = model;
-    const { space } = this.context;
+    const { space } = this.state.context;
     const affordable = Math.min(MOST_PRODUCTS, Math.round(WORK / space.n));
     A.limit = A.count + Math.max(LEAST_PRODUCTS, affordable, A.count);
-    this.stepper.begin(point);
+    this.state.stepper.begin(point);
     if (free) space.copy(free, face);
     for (;;) {
       model.face = free && face;
@@ -72,8 +64,8 @@ export class CurvatureCheck {
     direction: Float64Array,
     image: Float64Array,
   ): Task<number | undefined> {
-    const { A, certificate, factored, scale, face, preconditioner } = this.model;
-    const { space, random } = this.context;
+    const { A, certificate, factored, scale, face, preconditioner } = this.state.model;
+    const { space, random } = this.state.context;
     const { limit } = A;
     certificate.reset(A, preconditioner, face);
     let verdict: Verdict = 'unknown';
@@ -105,10 +97,9 @@ export class CurvatureCheck {
       }
       mayFactorize = false;
     }
-    this.cutShort = verdict === 'unknown';
+    this.isCutShort = verdict === 'unknown';
     if (verdict !== 'fails') {
-      this.isNearSingular =
-        space.n <= AXES_UP_TO && certificate.hasFoundBelow(accuracy * A.magnitude);
+      this.isSingular = space.n <= AXES_UP_TO && certificate.hasFoundBelow(accuracy * A.magnitude);
       return undefined;
     }
     A.limit = Infinity;
@@ -126,14 +117,14 @@ export class CurvatureCheck {
     face: Float64Array,
     image: Float64Array,
   ): Task<NegativeCurvature | 'blocked' | undefined> {
-    const { model } = this;
-    const { space, box } = this.context;
-    const candidate = this.stepper.step;
+    const { model } = this.state;
+    const { space, box } = this.state.context;
+    const candidate = this.state.stepper.step;
     const outward = (i: number, move: number): boolean =>
       !!box &&
       move !== 0 &&
       (move < 0 ? x[i] - box.lower[i] : box.upper[i] - x[i]) <=
-        COARSE_TOLERANCE * this.sizes.sizeOf(i);
+        COARSE_TOLERANCE * this.state.sizes.sizeOf(i);
     for (const sign of [1, -1]) {
       for (let i = 0; i < x.length; i++) {
         candidate[i] = outward(i, sign * direction[i]) ? 0 : sign * direction[i];

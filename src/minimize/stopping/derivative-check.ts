@@ -5,6 +5,9 @@ import type { RunState } from '../state.js';
 /** The test step, relative to x. A gradient that misplaces the minimizer by less goes unnoticed. */
 const TEST_STEP = 1e-6;
 
+/** A contradiction must be confirmed by a step this many times as long. */
+const LONGER = 64;
+
 /** The most variables that are tracked down, by halving, once a gradient has proved wrong. */
 const MOST_NAMED = 5;
 
@@ -35,9 +38,9 @@ export class GradientCheck {
     const { x } = current;
     for (let i = 0; i < x.length; i++) {
       const step = TEST_STEP * random.uniform() * (sizeOf(i) || 1);
-      const fits =
-        !box || (x[i] - Math.abs(step) >= box.lower[i] && x[i] + Math.abs(step) <= box.upper[i]);
-      trial.gradient[i] = fits && Number.isFinite(Math.abs(x[i]) + Math.abs(step)) ? step : 0;
+      const reach = LONGER * Math.abs(step);
+      const fits = !box || (x[i] - reach >= box.lower[i] && x[i] + reach <= box.upper[i]);
+      trial.gradient[i] = fits && Number.isFinite(Math.abs(x[i]) + reach) ? step : 0;
     }
     const found = yield* this.#test(0, x.length);
     if (!found) return undefined;
@@ -86,14 +89,14 @@ export class GradientCheck {
     if (!(excess > 100 * ratioTest.noise(current)) || measured === 0) return undefined;
     yield* ratioTest.measureNoise(current, trial.x, spare, Math.abs(measured));
     if (!(excess > 100 * ratioTest.noise(current))) return undefined;
-    // A true slope halves with the step. Noise does not, nor does the third derivative at an inflection.
-    let half = 0;
-    for (const factor of [0.5, -0.5]) {
+    // A true slope holds over a longer step. Noise does not, nor the tread of a staircase, nor the third derivative at an inflection.
+    let longer = 0;
+    for (const factor of [LONGER, -LONGER]) {
       this.#place(factor, first, end);
       yield* objective.evaluate(trial);
-      half += 2 * factor * (trial.f - current.f);
+      longer += (trial.f - current.f) / (2 * factor);
     }
-    const isLinear = Math.abs(half - measured) < 0.05 * Math.min(Math.abs(measured), excess);
+    const isLinear = Math.abs(longer - measured) < 0.25 * Math.abs(measured - claimed);
     return isLinear ? { measured, claimed } : undefined;
   }
 }

@@ -118,10 +118,6 @@ export const endings = {
     status: 'max-iterations',
     message: `The run reached maxIterations, ${limit}, with a gradient norm of ${figure(norm)}.`,
   }),
-  atSaddle: (ending: Ending): Ending => ({
-    ...ending,
-    message: `${ending.message} The point is a saddle.`,
-  }),
   unbounded: (f: number, size: number): Ending => ({
     status: 'unbounded',
     message: `f seems to have no minimum: it fell to ${figure(f)} with x at a size of ${figure(size)}.`,

@@ -1,3 +1,4 @@
+import type { Random } from '../../support/random.js';
 import type { Task } from '../../support/task.js';
 import type { RunState } from '../state.js';
 
@@ -51,12 +52,22 @@ export class Line {
     return this.#changeAtProbe();
   }
 
-  /** The same for the origin with one variable replaced. */
-  changeWith(i: number, value: number): Task<number> {
-    const { x } = this.state.spare;
-    x.set(this.origin);
-    x[i] = value;
+  /** The same at any point. */
+  changeAt(x: Float64Array): Task<number> {
+    this.state.spare.x.set(x);
     return this.#changeAtProbe();
+  }
+
+  /** How much f may change when each variable does by up to a share of itself, from two random tries. */
+  *changeWithin(share: number, random: Random): Task<number> {
+    let most = 0;
+    for (let tries = 0; tries < 2; tries++) {
+      const change = yield* this.changeAt(
+        this.origin.map((entry) => entry * (1 + share * random.uniform())),
+      );
+      if (change < Infinity) most = Math.max(most, Math.abs(change));
+    }
+    return most;
   }
 
   *#changeAtProbe(): Task<number> {
@@ -97,6 +108,18 @@ export class Line {
     }
     this.moveToLowest();
     return farChange < Infinity;
+  }
+
+  get hasMoved(): boolean {
+    return this.value < this.state.current.f;
+  }
+
+  /** Moves the origin to a point that was found by other means, and is lower by `change`. */
+  moveTo(x: Float64Array, change: number): void {
+    this.#lowest.set(x);
+    this.state.context.box?.project(this.#lowest);
+    this.#lowestValue = this.value + change;
+    this.moveToLowest();
   }
 
   moveToLowest(): void {

@@ -9,8 +9,8 @@ const COARSEST_ROUNDING = 1e-6;
  * The noise in f at the iterate, measured now. Longer lines are tried only to confirm noise that
  * differences have met, or rounding, since a kink or a narrow feature looks like noise from afar.
  */
-export function* measureNoise(state: RunState, sensitivities: Float64Array): Task<number> {
-  const { context, objective, current, trial, spare, sizes } = state;
+export function* measureNoise(state: RunState): Task<number> {
+  const { context, objective, current, trial, spare, sizes, sensitivities } = state;
   let suspected = objective.noise(current);
   sizes.moveTo(current.x, sensitivities);
   // Where f is near zero, a longer line would raise it, and its rounding with it.

@@ -118,7 +118,7 @@ export class LineScan {
       if (rise === Infinity && line.endsAt(near, sign)) break;
       if (far === Infinity) {
         if (t >= limit) break;
-        t = further(t, expected);
+        t = Math.min(further(t, expected), limit);
       } else if (near === 0) {
         t = Math.max(far * (Math.sqrt(4 * visible) / Math.sqrt(rise) || 1e-4), resolution);
       } else t = far > 4 * near ? Math.sqrt(near) * Math.sqrt(far) : (near + far) / 2;

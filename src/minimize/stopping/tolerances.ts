@@ -12,3 +12,12 @@ export const IMMATERIAL = 1e-10;
 
 /** Errors beyond this share of f are a material part of it. */
 export const SWAMPED = 1e-6;
+
+/** The most variables, or directions, that are probed one by one. */
+export const MOST_LINES = 40;
+
+/** A point that may be off by this share of x has not been closed in on. */
+export const LOOSE = 1e-5;
+
+/** A variable that has grown this many times may be what keeps a run from closing in. */
+export const FAR = 1e4;
