@@ -57,7 +57,10 @@ export function runaways(
 ): readonly number[] {
   const isLoose = claim.kind === 'divergence' || (newton?.size ?? 0) > LOOSE;
   const isOpen = probes.some(({ shape }) => shape === 'flat' || shape === 'plateau');
-  if (diverging.length > 0 && probes.some(({ shape }) => shape !== 'parabola' && shape !== 'flat'))
+  if (
+    diverging.length > 0 &&
+    probes.some(({ shape, isAxis }) => shape !== 'parabola' && (shape !== 'flat' || isAxis))
+  )
     return diverging;
   const valleys = probes.filter(
     ({ shape, isAxis }) => isLoose && !isOpen && shape === 'basin' && !isAxis,

@@ -69,7 +69,7 @@ export function* examine(
     findings =
       undecided &&
       (yield* probe(state, undecided, claim, newton, progress.immaterial, {
-        isDiverging: diverging.length > 0,
+        isDiverging: diverging.length > 0 || claim.kind === 'divergence',
         fall,
       }));
   }

@@ -70,8 +70,11 @@ export function* probe(
   }
   if (insensitive.length + nullDirections.length > 1)
     yield* prober.atRandom(insensitive, nullDirections);
-  // A kink shows that derivatives are no guide, whatever they are.
-  const isBlind = probes.some(({ shape }) => shape === 'kink');
+  // A kink shows that derivatives are no guide. So does a rise at once, where differences saw nothing.
+  const isBlind = probes.some(
+    ({ shape, isInsensitive }) =>
+      shape === 'kink' || (shape === 'parabola' && isInsensitive && !objective.derivativeName),
+  );
   let isComplete = false;
   if (!line.hasMoved && (isEverywhere || isBlind)) {
     if (newton?.move)
@@ -225,7 +228,7 @@ class Prober {
       Math.max(this.scan.visible, isZero ? inexact : 0),
     );
     const isFarOut = Math.max(...valley.ways) > Math.log(1e3);
-    const isSuspect = isFarOut || history.isDiverging || (shape === 'plateau' && !isZero);
+    const isSuspect = isFarOut || history.isDiverging || shape === 'plateau';
     if (!isSuspect && (shape !== 'basin' || (isZero && history.fall > inexact))) return;
     if (!this.#valleys.has(pivot) && this.#valleys.size < (isSuspect ? FEW_LINES : 1)) {
       this.#valleys.set(pivot, yield* valley.shape(width, isSuspect));

@@ -82,7 +82,7 @@ export class Valley {
       if (value === last[pivot]) break;
       const { x, change } = yield* this.#floorAt(value, before, last);
       if (change < -visible) return void line.moveTo(x, change);
-      if (onset > 0 && change > 2 * onset) {
+      if (onset > 0 && change > 1.25 * onset) {
         const isFar =
           !unit && Math.abs(last[pivot] - line.origin[pivot]) > LOOSE * sizes.unitOf(pivot);
         return { end: isFar ? 'tail' : 'edge', extent };
