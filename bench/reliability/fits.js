@@ -14,9 +14,9 @@ function identified(residuals, truth, start) {
 
 function curveFrom(draws, startOf) {
   const families = Object.keys(FAMILIES).filter((family) => family !== 'cusp');
-  const { model, x, y, truth } = everydayCurve(draws.oneOf(families), draws.seed);
+  const { model, x, y, truth, height } = everydayCurve(draws.oneOf(families), draws.seed);
   const plain = (p) => x.map((at, i) => model(at, p) - y[i]);
-  return { plain, ...identified(plain, truth, truth.map(startOf)) };
+  return { plain, y, height, ...identified(plain, truth, truth.map(startOf)) };
 }
 
 /** Models with exact derivatives, and the ranges of their parameters. */
@@ -50,6 +50,26 @@ export const ROUGH_STARTS = {
   'a curve from ones': (draws) => curveFrom(draws, () => 1),
   'a curve from within a decade': (draws) =>
     curveFrom(draws, (entry) => entry * draws.power(-1, 1)),
+  'a rough curve from ones': (draws) => {
+    const { y, height, ...problem } = curveFrom(draws, () => 1);
+    const tread = 1e-4 * height;
+    const [roughen, material] = draws.oneOf([
+      [(value, _, i) => Math.fround(value + y[i]) - y[i], 1e-4],
+      [
+        (value, x, i) =>
+          value +
+          1e-5 *
+            height *
+            hash(
+              x.map((p) => Math.log(Math.abs(p) || 1)),
+              i,
+            ),
+        3e-3,
+      ],
+      [(value, _, i) => tread * Math.round((value + y[i]) / tread) - y[i], 1e-2],
+    ]);
+    return { ...problem, roughen, material };
+  },
   'a model from within two decades': (draws) => modelFit(draws, 2),
 };
 

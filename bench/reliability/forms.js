@@ -61,12 +61,13 @@ export async function solve(library, problem, form, previous) {
     result = library.curveFit(problem.curve.formula, problem.curve.x, problem.curve.y);
   } else {
     const exact = objectiveOf(problem);
-    const value = problem.residuals && problem.roughen ? roughSquares(problem) : exact.f;
+    const derivatives = problem.mistaken ? autodiff(problem.mistaken) : exact;
+    const value = !problem.objective && problem.roughen ? roughSquares(problem) : exact.f;
     const f = problem.objective
       ? (x) => factor * roughen(value(toNatural(x)), x, 0) + constant
       : (x) => factor * value(toNatural(x)) + constant;
-    const grad = (x) => perUnit(exact.grad(toNatural(x)), factor);
-    const hvp = (x, v) => perUnit(exact.hvp(toNatural(x), perUnit(v)), factor);
+    const grad = (x) => perUnit(derivatives.grad(toNatural(x)), factor);
+    const hvp = (x, v) => perUnit(derivatives.hvp(toNatural(x), perUnit(v)), factor);
     const axes = range(x0.length, (j) => range(x0.length, (i) => Number(i === j)));
     const hessian = (x) => axes.map((axis) => hvp(x, axis));
     const given = { hvp: { f, grad, hvp }, hessian: { f, grad, hessian }, grad: { f, grad }, f };

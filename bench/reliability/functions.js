@@ -90,6 +90,22 @@ export const NOISE = {
     blur: 1e-7,
     roughen: Math.fround,
   }),
+  'that swamps f': (draws) => {
+    const size = draws.power(0.5, 2);
+    return {
+      objective: (z) => math`tanh(${dot(z, z)})`,
+      start: draws.vector(draws.whole(1, 3), 1, 3),
+      roughen: (value, x) => value + size * hash(x, 0),
+      minima: [0],
+      mayStall: true,
+    };
+  },
+  'a mistake in the derivatives': (draws) => {
+    const problem = bowl(draws, { floor: 1 });
+    const slips = problem.start.map((_, j) => (j === 1 ? draws.power(-2, 0) : 0));
+    const mistaken = (z) => math`${problem.objective(z)} + ${dot(slips, z)}`;
+    return { ...problem, mistaken, mayStall: true, forms: ['hvp', 'grad'] };
+  },
   rounded: (draws) => {
     const digits = draws.whole(5, 10);
     return { ...bowl(draws), blur: 10 ** -digits, roughen: (value) => +value.toFixed(digits) };
@@ -142,6 +158,14 @@ export const PLATEAUS = {
       minima: [floor - 2],
     };
   },
+  'a well between the start and zero': (draws) => {
+    const centre = draws.power(-1, 2);
+    return {
+      objective: ([a, b]) => math`2 - exp(-log(${a}^2 / ${centre}^2)^2) + (${b} - 2)^2`,
+      start: [centre * draws.power(3, 7), 1],
+      minima: [1],
+    };
+  },
   'a saturated unit': (draws) => ({
     objective: ([a, b]) => math`1 + (tanh(${a}) - 0.3)^2 + (${b} - 2)^2`,
     start: [draws.sign() * draws.power(0.5, 3), draws.between(-3, 3)],
@@ -180,6 +204,17 @@ export const RUNAWAYS = {
       return math`${floor} + ${tail(a)} + (${b} - 3)^2`;
     };
     return { objective, start: draws.vector(2, 0.5, 3), minima: [] };
+  },
+  'a tail among many': (draws) => {
+    const n = draws.whole(45, 120);
+    const floor = draws.oneOf([0, 1]);
+    return {
+      objective: (z) =>
+        math`${floor} + sum((${z.slice(1)} - ${z.slice(0, n - 1)})^2) + exp(-sum(${z}) / ${n})`,
+      start: draws.vector(n, -1, 1),
+      minima: [],
+      forms: ['hvp', 'grad'],
+    };
   },
   'a hyperbola': (draws) => {
     const far = draws.power(0, 7);
@@ -239,6 +274,16 @@ export const SINGULAR = {
       objective: (z) => math`sum(cosh(${matvec(rows, z)} - 1))`,
       start: draws.vector(n, -3, 3),
       minima: [rows.length],
+    };
+  },
+  'a free chain of many': (draws) => {
+    const n = draws.whole(45, 120);
+    const gaps = draws.vector(n - 1, 0, 1);
+    return {
+      objective: (z) => math`sum(cosh(${z.slice(1)} - ${z.slice(0, n - 1)} - ${gaps}))`,
+      start: draws.vector(n, -1, 1),
+      minima: [n - 1],
+      forms: ['hvp', 'grad'],
     };
   },
   'a product of factors': (draws) => {

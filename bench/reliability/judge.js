@@ -53,8 +53,8 @@ function isDegenerate({ identifiable: residuals, start, truth }, z) {
 }
 
 function isFalseClaim(problem, f, z, hidden) {
-  const { minima, lower, upper, identifiable } = problem;
-  const slack = (value) => MATERIAL * Math.abs(value) + hidden;
+  const { minima, lower, upper, identifiable, material = MATERIAL } = problem;
+  const slack = (value) => material * Math.abs(value) + hidden;
   if (minima) return !minima.some((value) => Math.abs(f(z) - value) <= slack(value));
   if (identifiable && isDegenerate(problem, z)) return true;
   const inside = (point) =>
@@ -65,7 +65,8 @@ function isFalseClaim(problem, f, z, hidden) {
 
 /**
  * A case may give `minima`, the values at all its local minimizers, or `least`, the value at one.
- * Its `blur` is the change in f that noise hides. With `mayStall`, the manual promises no verdict.
+ * Its `blur` is the change in f that noise hides, and `material` a share of f that it does not.
+ * With `mayStall`, the manual promises no verdict.
  * @returns `'false claim'`, `'false alarm'`, `'converged'` or `'failed'`.
  */
 export function judge(problem, { converged, z, constraintViolation = 0 }) {

@@ -29,7 +29,7 @@ export function minimization(
   let options = given as MinimizeOptions;
   if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
   // Anything else of that name on a problem is the user's own business.
-  if (isListOfConstraints(own?.constraints) && !options.constraints) {
+  if (isListOfConstraints(own?.constraints) && options.constraints === undefined) {
     options = { ...options, constraints: own.constraints };
   }
   return runJob({

@@ -4,6 +4,7 @@ import type {
   ObjectiveFunction,
   ProductFunction,
 } from '../derivatives/callbacks.js';
+import { aListOfConstraints } from '../minimize/constraint-options.js';
 import { MINIMIZE_CHECKS, type MinimizeOptions, type MinimizeResult } from '../minimize/options.js';
 import { hessianErrors } from '../statistics/hessian-errors.js';
 import { addErrors } from '../statistics/spectrum.js';
@@ -14,7 +15,11 @@ import { minimization, USE_ASYNC, type Edition } from './minimization.js';
 
 const WHOLE: Edition = {
   checks: MINIMIZE_CHECKS,
-  methodFor,
+  methodFor(options) {
+    // Not among the checks, since a problem may bring its own.
+    if (options.constraints !== undefined) aListOfConstraints(options.constraints, 'constraints');
+    return methodFor(options);
+  },
   *extend(result, objective, end) {
     if (!(end.context.options as MinimizeOptions).covariance) return;
     addErrors(result, yield* hessianErrors(objective, end));

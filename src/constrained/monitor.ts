@@ -3,6 +3,7 @@ import { maxIterationsOf } from '../minimize/context.js';
 import { Reporter } from '../minimize/report.js';
 import { Divergence } from '../minimize/progress/divergence.js';
 import { endings, type Ending } from '../minimize/stopping/endings.js';
+import { FAR } from '../minimize/stopping/tolerances.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
 import type { UserIterate } from './program/user-program.js';
 import type { State } from './state.js';
@@ -10,6 +11,9 @@ import type { Stepper } from './step/stepper.js';
 
 /** Far out, a violation below this share of a constraint's terms is what long steps along it leave. */
 const ON_THE_WAY = 1e-4;
+
+/** Steps that are as long as x itself keep to a curved constraint only this nearly. */
+const ALONG_A_CURVE = 1e-2;
 
 /** What the method tells of its steps, and the limits that the user has set on them. */
 export interface Monitor {
@@ -52,7 +56,7 @@ export function gradientNormAt(
 export class RunMonitor implements Monitor {
   iterations = 0;
   readonly reporter: Reporter;
-  readonly drift: Divergence;
+  readonly divergence: Divergence;
   readonly #maxIterations: number;
 
   constructor(
@@ -62,7 +66,7 @@ export class RunMonitor implements Monitor {
   ) {
     this.#maxIterations = maxIterationsOf(context);
     this.reporter = new Reporter(context);
-    this.drift = new Divergence(context, state.current.f);
+    this.divergence = new Divergence(context, state.current.f);
   }
 
   /** The user's limit on the next step. */
@@ -104,7 +108,16 @@ export class RunMonitor implements Monitor {
     const { point, f, v } = state.current as UserIterate;
     const cap = this.#cap;
     this.iterations++;
-    if (accepted) this.drift.record(point, 0, 0, false);
+    if (accepted) {
+      const isSpent =
+        Math.abs(state.previous.f - f) <= state.immaterial && state.isFeasible(ALONG_A_CURVE);
+      this.divergence.record(
+        point,
+        isSpent ? state.sizeOf(v.map((entry, j) => entry - state.previous.v[j])) : 0,
+        0,
+        isSpent,
+      );
+    }
     if (!(verbose || onIteration)) return DONE;
     const other = (accepted ? state.previous : state.trial).v;
     const info = {
@@ -125,10 +138,16 @@ export class RunMonitor implements Monitor {
     const { state } = this;
     const { point, f } = state.current as UserIterate;
     const fall = state.trial.f === -Infinity ? -Infinity : f;
+    // A barrier may push x some way along a set of minimizers, but not this far.
+    const { start, symbol } = this.context;
+    const runaways = (
+      this.divergence.isDiverging(point) ? this.divergence.runaways(point) : []
+    ).filter((j) => Math.abs(point.x[j]) > FAR * Math.max(Math.abs(start[j]), 1));
+    if (runaways.length > 0) return endings.runaway(endings.names(symbol, runaways), f);
     const isUnbounded =
       state.program.lowerBound === -Infinity &&
       ((hasStopped && fall === -Infinity) ||
-        this.drift.isUnbounded(point, this.iterations, hasStopped));
+        this.divergence.isUnbounded(point, this.iterations, hasStopped));
     return isUnbounded && state.isFeasible(ON_THE_WAY)
       ? endings.unbounded(fall, this.context.space.maxAbs(point.x))
       : undefined;

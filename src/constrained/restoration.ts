@@ -9,6 +9,7 @@ import { PUSH, pushedInside } from './path/start.js';
 import { FEASIBLE, ROUGHLY_FEASIBLE, State } from './state.js';
 import { Stepper } from './step/stepper.js';
 import { workspaceFor } from './workspace.js';
+import { constraintEndings } from './stopping/endings.js';
 
 /** Each restoration cuts the violation by this factor more than the one before, so that none is undone for ever. */
 const ENOUGH = 0.1;
@@ -37,7 +38,7 @@ export class Restoration implements Monitor {
   #method: InteriorPoint | undefined;
   #target = 0;
   #last = 0;
-  #drift!: Divergence;
+  #divergence!: Divergence;
 
   constructor(
     private readonly outer: State,
@@ -55,7 +56,7 @@ export class Restoration implements Monitor {
     const { outer } = this;
     this.#begin();
     this.#target = ENOUGH ** ++this.count * (this.#last = this.#violation());
-    this.#drift = new Divergence(outer.context, this.#last);
+    this.#divergence = new Divergence(outer.context, this.#last);
     this.#method ??= new InteriorPoint(this.#state, this.#stepper, this, undefined);
     let ending: Ending | undefined;
     try {
@@ -129,10 +130,12 @@ export class Restoration implements Monitor {
       0,
     );
     if (ending.status === 'converged' || ending.reason === 'plateau') {
-      return endings.infeasible(names, violation);
+      return constraintEndings.infeasible(names, violation);
     }
-    if (ending.reason === 'runaway') return endings.metOnlyFarOut(names, violation);
-    return ending.status === 'non-finite' ? ending : endings.roughConstraints(names, violation);
+    if (ending.reason === 'runaway') return constraintEndings.metOnlyFarOut(names, violation);
+    return ending.status === 'non-finite'
+      ? ending
+      : constraintEndings.roughConstraints(names, violation);
   }
 
   checkBudget(): void {
@@ -164,14 +167,14 @@ export class Restoration implements Monitor {
   #isRunningAway(violation: number, gain: number): boolean {
     const { current, previous, context } = this.outer;
     const point = { ...(current as UserIterate).point, f: violation };
-    this.#drift.record(
+    this.#divergence.record(
       point,
       this.outer.sizeOf(point.x.map((x, j) => x - previous.v[j])),
       gain,
       false,
     );
     const far = this.#method!.hasLimits ? FAR : 1;
-    return this.#drift
+    return this.#divergence
       .runaways(point)
       .some((j) => Math.abs(point.x[j]) > far * Math.max(Math.abs(context.start[j]), 1));
   }

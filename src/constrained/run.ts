@@ -19,6 +19,7 @@ import { hasSlopes } from './program/program.js';
 import { Stepper } from './step/stepper.js';
 import { LagrangianAudit } from './stopping/audit.js';
 import { workspaceFor } from './workspace.js';
+import { constraintEndings } from './stopping/endings.js';
 
 /** A variable at zero has no size until its derivatives show one. Meanwhile it leaves its bound by this share of the others. */
 const HAIR = 1e-12;
@@ -74,7 +75,7 @@ export class ConstrainedRun implements Run, ActiveSet {
     while (!ending && restoration.count < MOST_RESTORATIONS) {
       ending = (yield* restoration.run()) ?? (yield* method.solve(false, PUSH * PUSH));
     }
-    return ending ?? endings.noMultipliers();
+    return ending ?? constraintEndings.noMultipliers();
   }
 
   /** Evaluates the start, just within the bounds since f may have no value on them. Gives an ending if it is not finite. */

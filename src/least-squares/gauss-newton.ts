@@ -19,6 +19,7 @@ import { JacobianEvidence } from './jacobian-evidence.js';
 import type { LinearModel } from './linear-model.js';
 import { Linearization } from './linearization.js';
 import { RobustLoss } from './loss.js';
+import { solveAgainInUserUnits } from './nearest.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
 import { Residuals } from './residuals.js';
 import { restrainCulprits } from './restraint.js';
@@ -332,6 +333,11 @@ export class GaussNewton implements Objective, LinearModel {
   *restrain(trial: Float64Array, decrease: number, length: number, probe: Point): Task<boolean> {
     const mayRescale = this.solver && !this.context.scale;
     return !!mayRescale && (yield* restrainCulprits(this, trial, decrease, length, probe));
+  }
+
+  *nearerMinimizer(enough: number): Task<Float64Array | undefined> {
+    const isSet = (yield* this.evidence.nullDirections()).length > 0;
+    return isSet ? yield* solveAgainInUserUnits(this.context, this.center!.x, enough) : undefined;
   }
 
   /** As long as x itself (as in MINPACK), or as the residuals when x is too small to matter. */

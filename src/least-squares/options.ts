@@ -1,5 +1,6 @@
 import type { JacobianFunction } from '../derivatives/callbacks.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
+import { aListOfConstraints } from '../minimize/constraint-options.js';
 import {
   COMMON_CHECKS,
   type CommonOptions,
@@ -41,6 +42,7 @@ export interface LeastSquaresResult extends CommonResult, OptionalErrors {
 
 export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
   ...COMMON_CHECKS,
+  constraints: aListOfConstraints,
   jacobian: aFunction,
   jacobianSparsity: anObject,
   covariance: aBoolean,

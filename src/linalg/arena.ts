@@ -1,5 +1,5 @@
 import { DOUBLES_PER_PAGE, MAX_DOUBLES } from '../support/limits.js';
-import { KERNELS_BASE64 } from './kernels-binary.js';
+import { KERNELS_HEX } from './kernels-binary.js';
 import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
 /**
@@ -20,27 +20,19 @@ export interface Arena {
 const FIRST_PAUSE = 500;
 const BACKOFF = 8;
 
-const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-
 /** `null` once WebAssembly has proved missing or forbidden. */
 let compiled: WebAssembly.Module | null | undefined;
 
 /** The length that was last refused, and the requests for half of that or more that are yet to be skipped. */
 const refusal = { length: Infinity, skips: 0, pause: FIRST_PAUSE };
 
-/** `atob` is not part of the language. */
-function decode(text: string): Uint8Array<ArrayBuffer> {
-  const digits = Array.from(text.replace(/=/g, ''), (digit) => BASE64.indexOf(digit));
-  return new Uint8Array(Math.floor(0.75 * digits.length)).map((_, k) => {
-    const at = k + Math.floor(k / 3);
-    return ((digits[at] << 6) | digits[at + 1]) >> (4 - 2 * (k % 3));
-  });
-}
-
 function kernelModule(): WebAssembly.Module | null {
   if (compiled === undefined) {
     try {
-      compiled = new WebAssembly.Module(decode(KERNELS_BASE64));
+      const bytes = new Uint8Array(KERNELS_HEX.length / 2);
+      compiled = new WebAssembly.Module(
+        bytes.map((_, k) => parseInt(KERNELS_HEX.slice(2 * k, 2 * k + 2), 16)),
+      );
     } catch {
       compiled = null;
     }

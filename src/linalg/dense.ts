@@ -37,3 +37,8 @@ export function inverse(matrix: Dense): Dense {
   }
   return rows.map((row) => row.slice(n));
 }
+
+/** ‖(a − b) / scale‖ */
+export function distance(a: Float64Array, b: Float64Array, scale?: Float64Array): number {
+  return a.reduce((sum, entry, i) => Math.hypot(sum, (entry - b[i]) / (scale?.[i] ?? 1)), 0);
+}

@@ -79,11 +79,9 @@ function checkEntry(given: unknown, name: string): void {
   }
 }
 
-/** Whether a problem's own field is meant as the option. Throws if it is, and is wrong. */
+/** Whether a problem's own field is meant as the option. */
 export function isListOfConstraints(value: unknown): value is Constraint[] {
-  const isMeant = Array.isArray(value) && value.some((entry) => entry?.fn || entry?.matrix);
-  if (isMeant) aListOfConstraints(value, 'constraints');
-  return isMeant;
+  return Array.isArray(value) && value.some((entry) => entry?.fn || entry?.matrix);
 }
 
 export const aListOfConstraints: Check = (value, name) => {

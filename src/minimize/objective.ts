@@ -88,6 +88,8 @@ export interface Objective extends Operator {
    * @param length Its length in scaled variables.
    */
   restrain(trial: Float64Array, decrease: number, length: number, probe: Point): Task<boolean>;
+  /** If the model's point is one of a set of minimizers: one that is nearer to the start, with f at most `enough`. */
+  nearerMinimizer?(enough: number): Task<Float64Array | undefined>;
   /** The first radius, in scaled variables, if the objective knows better than the general rule. */
   initialRadius(point: Point): number | undefined;
   /** Runaway variables are not worth following for steps that gain less than this share of f. */

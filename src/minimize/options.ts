@@ -21,7 +21,7 @@ import {
 } from '../support/options.js';
 import type { VectorInput } from '../support/vectors.js';
 import type { Bounds } from '../linalg/box.js';
-import { aListOfConstraints, type Constraint } from './constraint-options.js';
+import type { Constraint } from './constraint-options.js';
 
 /** How a run ended. */
 export type Status =
@@ -204,7 +204,7 @@ export const COMMON_CHECKS: Checks<CommonOptions> = {
   scale: checkedLater,
   differenceStep: checkedLater,
   bounds: anObject,
-  constraints: aListOfConstraints,
+  constraints: checkedLater,
   subproblem: oneOf([...METHODS, 'steihaug']),
   preconditioner: (value, name) => typeof value === 'function' || anObject(value, name),
   warmStart(value, name) {

@@ -1,5 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { ShiftedFactor } from '../linalg/sparse/factor.js';
+import { invertOnPattern } from '../linalg/sparse/inverse.js';
 import { Structure, type SparseForm } from '../linalg/sparse/structure.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Errors } from './spectrum.js';
@@ -57,7 +58,7 @@ export function sparseErrors(
     factor.solve(column, column, { free });
     return column;
   });
-  const variances = factor.inverseDiagonal().map((entry, j) => entry * free[j]);
+  const variances = invertOnPattern(factor.cholesky).map((entry, j) => entry * free[j]);
   if (!variances.every((entry, j) => entry * curvatures[j] < MOST_INFLATION)) return singular;
   const standardErrors = variances.map((entry) => entry && Math.sqrt(entry * variance));
   if (columns.length > 0) return { standardErrors, covariance: new Matrix(columns), remark: '' };

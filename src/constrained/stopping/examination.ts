@@ -9,6 +9,7 @@ import type { Stepper } from '../step/stepper.js';
 import { pulledFromBounds, type Claim } from './optimality.js';
 import { Probes, type Finding } from './probes.js';
 import { objection, verdict } from './verdict.js';
+import { constraintEndings } from './endings.js';
 
 /** Probes may move a run this often. Past that the model is of no use, and the run has stalled. */
 const MOST_JUMPS = 16;
@@ -61,7 +62,7 @@ export class Examination {
     }
     if (finding?.shape === 'descent' && (yield* this.#jumpTo(finding.lowest))) return undefined;
     if (finding) return objection(state, finding);
-    if (isStuck && pulled.length > MOST_PROBED) return endings.noMultipliers();
+    if (isStuck && pulled.length > MOST_PROBED) return constraintEndings.noMultipliers();
     const ending = verdict(state, face, claim, { isLeast, isSingular: probes.isSingular });
     return probes.isCutShort && ending.status === 'converged'
       ? endings.withCheckCutShort(ending)

@@ -6,6 +6,7 @@ import { gradientNormAt } from '../monitor.js';
 import type { State } from '../state.js';
 import { decreaseOf, hasRightSigns, isBalanced, SAME_POINT, type Claim } from './optimality.js';
 import type { Finding } from './probes.js';
+import { constraintEndings } from './endings.js';
 
 /** Multipliers that outweigh f's slope by this factor have left it no digits. */
 const BOUNDLESS = 1e12;
@@ -44,7 +45,7 @@ export function verdict(
   { kind, value, tolerance }: Claim,
   { isLeast, isSingular }: { isLeast: boolean; isSingular: boolean },
 ): Ending {
-  if (state.force > BOUNDLESS * state.sizes.steepest) return endings.noMultipliers();
+  if (state.force > BOUNDLESS * state.sizes.steepest) return constraintEndings.noMultipliers();
   if (kind === 'gradient') return endings.smallGradient(value, tolerance);
   if (kind === 'step') return endings.smallStep(value, tolerance);
   if (kind === 'decrease') return endings.smallDecrease(value, tolerance);
@@ -63,7 +64,7 @@ export function verdict(
       hasRightSigns(state, face, ROUGHLY_BALANCED) &&
       isBalanced(state, face, ROUGHLY_BALANCED, true);
     if (isRough && !(holds && isSpent && size <= TOO_WIDE)) return endings.noise(level, names());
-    if (!holds) return endings.noMultipliers();
+    if (!holds) return constraintEndings.noMultipliers();
     if (!isSpent) return endings.illConditioned(names(), undefined);
   }
   const norm = gradientNormAt(state, face.residuals);

@@ -1,7 +1,6 @@
 import { offsetOf, strideOf, type Workspace } from '../workspace.js';
 import { weighRows } from './arithmetic.js';
 import { OVERHANG, SparseCholesky } from './cholesky.js';
-import { invertOnPattern } from './inverse.js';
 import type { Structure, SparseForm } from './structure.js';
 import type { Symbolic } from './symbolic.js';
 
@@ -17,7 +16,7 @@ export interface Face {
 /** The Cholesky factor of a sparse form plus a shift, in a workspace of its own. */
 export class ShiftedFactor {
   readonly space: Workspace;
-  readonly #cholesky: SparseCholesky;
+  readonly cholesky: SparseCholesky;
   readonly #entries: Float64Array;
   /** Where each term of the matrix goes in the factor, and where each diagonal entry lies. */
   readonly #places: Int32Array;
@@ -42,7 +41,7 @@ export class ShiftedFactor {
       strideOf(Math.ceil(terms / 2)) +
       strideOf(Math.ceil(blocks / 2));
     const space = (this.space = parent.child(parent.n, size + extra, 'A sparse factor'));
-    const cholesky = (this.#cholesky = new SparseCholesky(space, symbolic));
+    const cholesky = (this.cholesky = new SparseCholesky(space, symbolic));
     this.#entries = space.vector(entries).fill(0);
     this.#ridge = runs && space.vector();
     this.#places = space.integers(terms);
@@ -54,7 +53,7 @@ export class ShiftedFactor {
 
   #placeCliques({ cliques, firstRows, heights }: NonNullable<Structure['runs']>): void {
     const { pointers, indices } = cliques;
-    const [places, blocks, cholesky] = [this.#places, this.#blocks, this.#cholesky];
+    const [places, blocks, cholesky] = [this.#places, this.#blocks, this.cholesky];
     for (let clique = 0, term = 0; clique < cliques.rows; clique++) {
       const first = pointers[clique];
       const width = pointers[clique + 1] - first;
@@ -76,7 +75,7 @@ export class ShiftedFactor {
   #placeEntries(): void {
     const { rows, pointers, indices } = this.structure.pattern;
     const { positions } = this.symbolic;
-    const cholesky = this.#cholesky;
+    const cholesky = this.cholesky;
     for (let i = 0; i < rows; i++) {
       for (let k = pointers[i]; k < pointers[i + 1]; k++) {
         const isLower = positions[indices[k]] >= positions[i];
@@ -101,7 +100,7 @@ export class ShiftedFactor {
    * @param lift Each diagonal entry is raised by this share of itself, so that a singular M will do.
    */
   factorize(shift: number, lift: number, { scale, free }: Face): boolean {
-    const { values } = this.#cholesky;
+    const { values } = this.cholesky;
     const diagonal = this.#diagonal;
     const ridge = this.#ridge;
     this.#assemble();
@@ -121,24 +120,19 @@ export class ShiftedFactor {
       else values[diagonal[j]] += shift * unit + lift * size;
       if (ridge) ridge[j] = (lift * size) / unit;
     }
-    return this.#cholesky.factorize();
+    return this.cholesky.factorize();
   }
 
   /** The diagonal of M. It undoes the factorization. */
   diagonal(): Float64Array {
     this.#assemble();
-    return Float64Array.from(this.#diagonal, (place) => this.#cholesky.values[place]);
-  }
-
-  /** The diagonal of the inverse of what was factorized, in the user's units. It undoes the factorization. */
-  inverseDiagonal(): Float64Array {
-    return invertOnPattern(this.#cholesky);
+    return Float64Array.from(this.#diagonal, (place) => this.cholesky.values[place]);
   }
 
   #assemble(): void {
     const { kernels } = this.space;
     const { runs, terms, pattern, wideRows } = this.structure;
-    const { values } = this.#cholesky;
+    const { values } = this.cholesky;
     const [entries, out, places] = [
       offsetOf(this.#entries),
       offsetOf(values.fill(0)),
@@ -177,11 +171,11 @@ export class ShiftedFactor {
 
   /** out = (S·M·S + shift·I)⁻¹·v, for the last factorization. The vectors may lie anywhere. */
   solve(v: Float64Array, out: Float64Array, { scale, free }: Face): void {
-    const { work } = this.#cholesky;
+    const { work } = this.cholesky;
     const { positions } = this.symbolic;
     if (scale) for (let j = 0; j < v.length; j++) work[positions[j]] = v[j] / scale[j];
     else for (let j = 0; j < v.length; j++) work[positions[j]] = v[j];
-    this.#cholesky.solve();
+    this.cholesky.solve();
     if (scale) for (let j = 0; j < v.length; j++) out[j] = work[positions[j]] / scale[j];
     else for (let j = 0; j < v.length; j++) out[j] = work[positions[j]];
     if (free) for (let j = 0; j < v.length; j++) out[j] *= free[j];

@@ -3,7 +3,7 @@ import type { RunContext } from '../context.js';
 import { LEVEL, Levelling } from './levelling.js';
 
 /** An f that tends to zero is never level beside itself. It is in its tail once it gains this share of its fall. */
-const TAIL = 1e-30;
+const TAIL = 1e-18;
 
 /** A step of this relative size is travel, not convergence. */
 const LONG_STEP = 1e-3;
@@ -75,7 +75,14 @@ export class Divergence {
       : [];
   }
 
-  isCreeping(point: Point): boolean {
+  /** The way that x has gone since f levelled off. */
+  heading({ x }: Point): Float64Array {
+    const { anchor = this.context.start } = this.#levelling.since;
+    return x.map((entry, i) => entry - anchor[i]);
+  }
+
+  /** Whether enough long steps in a row have gained nothing to take a look. */
+  isDiverging(point: Point): boolean {
     const isSpent = this.#spentSteps > 0 && this.#spentSteps % SPENT_STEPS === 0;
     if (isSpent && this.#isInTail) return true;
     return (isSpent || this.#largest > NEAR_OVERFLOW) && this.runaways(point).length > 0;

@@ -145,7 +145,7 @@ export class Progress {
       const least = state.objective.leastShareWorthFollowing * Math.abs(state.current.f);
       divergence.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
       if (this.isUnbounded(false)) return { kind: 'end', ending: this.unbounded() };
-      if (this.#mayClaim && divergence.isCreeping(state.current)) {
+      if (this.#mayClaim && divergence.isDiverging(state.current)) {
         return { kind: 'divergence', tolerance: 0 };
       }
     }

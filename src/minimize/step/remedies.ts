@@ -1,6 +1,6 @@
+import { distance } from '../../linalg/dense.js';
 import { orRefused, type Task } from '../../support/task.js';
 import type { Need } from '../objective.js';
-import { descendFrom } from '../descent.js';
 import type { Progress } from '../progress/progress.js';
 import type { RunState } from '../state.js';
 import type { NegativeCurvature } from '../stopping/curvature.js';
@@ -16,9 +16,6 @@ const NEAR_ORIGIN = 0.1;
 
 /** Where x is running away, a further decrease below this share of f is not worth following it for. */
 const NOT_WORTH_FOLLOWING = 1e-6;
-
-/** Another minimizer is worth moving to if its distance from the start is less than this share. */
-const NEARER = 0.99;
 
 /** Curvature from differences of f is only error once it has led this often to a decrease that f does not show. */
 const MAX_UNSEEN_ESCAPES = 2;
@@ -143,36 +140,15 @@ export class Remedies {
     return !isFutile && (yield* this.#jumpTo(lower!.x));
   }
 
-  /**
-   * A fit scales its steps by the Jacobian's columns, which sends the parameters with little effect
-   * furthest. If its answer is a set, steps that are shortest in the user's units may end nearer.
-   */
-  *approachStart({ findings, fall }: Evidence): Task<boolean> {
-    const { state, progress } = this;
-    const { objective, context, current, model } = state;
-    const { start, scale } = context;
-    const isExact = current.f <= 1e-14 * fall;
-    if (
-      this.#hasApproached ||
-      !objective.sensitivities ||
-      !(findings || isExact) ||
-      !progress.hasIterationsLeft
-    )
-      return false;
+  /** Moves from a minimizer to one that is nearer to the start, once at most. */
+  *approachStart({ findings, fall, point }: Evidence): Task<boolean> {
+    const { objective } = this.state;
+    const isExact = point.f <= 1e-14 * fall;
+    if (this.#hasApproached || !objective.nearerMinimizer || !(findings || isExact)) return false;
     this.#hasApproached = true;
-    if (
-      (yield* objective.evidence.nullDirections(model.free, objective.sensitivities, [])).length ===
-      0
-    )
-      return false;
-    const enough = current.f + Math.max(this.#leastGain, isExact ? 1e-20 * fall : 0);
-    const x = start.slice();
-    const isReached = (yield* descendFrom(context, x, { scale: scale ?? 1, enough })) <= enough;
-    return (
-      isReached &&
-      distance(x, start, scale) < NEARER * distance(current.x, start, scale) &&
-      (yield* this.#jumpTo(x))
-    );
+    const enough = point.f + Math.max(this.#leastGain, isExact ? 1e-20 * fall : 0);
+    const x = this.progress.hasIterationsLeft && (yield* objective.nearerMinimizer(enough));
+    return !!x && (yield* this.#jumpTo(x));
   }
 
   *#jumpTo(x: Float64Array): Task<boolean> {
@@ -180,8 +156,12 @@ export class Remedies {
     const { current, trial, model, context } = state;
     const { maxRadius } = context.options;
     const before = current.f;
-    if (this.#jumps === MAX_JUMPS || (maxRadius && distance(x, current.x, model.scale) > maxRadius))
+    if (
+      this.#jumps === MAX_JUMPS ||
+      (maxRadius && distance(x, current.x, model.scale) > maxRadius)
+    ) {
       return false;
+    }
     trial.x.set(x);
     if (!(yield* orRefused(() => state.jump(false), false))) return false;
     this.#jumps++;
@@ -191,8 +171,4 @@ export class Remedies {
     state.restart(false);
     return true;
   }
-}
-
-function distance(a: Float64Array, b: Float64Array, scale?: Float64Array): number {
-  return a.reduce((sum, entry, i) => Math.hypot(sum, (entry - b[i]) / (scale?.[i] ?? 1)), 0);
 }

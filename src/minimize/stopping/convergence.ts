@@ -60,8 +60,9 @@ export function runaways(
   if (
     diverging.length > 0 &&
     probes.some(({ shape, isAxis }) => shape !== 'parabola' && (shape !== 'flat' || isAxis))
-  )
+  ) {
     return diverging;
+  }
   const valleys = probes.filter(
     ({ shape, isAxis }) => isLoose && !isOpen && shape === 'basin' && !isAxis,
   );

@@ -11,7 +11,7 @@ export interface Ending {
 const MOST_NAMES = 8;
 
 const converged = (message: string): Ending => ({ status: 'converged', message });
-const stalled = (reason: StallReason, message: string): Ending => ({
+export const stalled = (reason: StallReason, message: string): Ending => ({
   status: 'stalled',
   reason,
   message,
@@ -92,26 +92,6 @@ export const endings = {
     stalled(
       reason,
       `${what} is ${figure(value)}, as small as ${reason === 'rounding' ? 'the precision of f and x' : `the ${reason} in f`} allows, but above the tolerance ${figure(tolerance)}. Raise the tolerance, or leave it out.`,
-    ),
-  infeasible: (names: string, violation: number): Ending =>
-    stalled(
-      'infeasible',
-      `No point near here meets ${names}: the violation, ${figure(violation)}, is at a local minimum. Check that they agree with each other and with the bounds, or try another start.`,
-    ),
-  metOnlyFarOut: (names: string, violation: number): Ending =>
-    stalled(
-      'runaway',
-      `The violation of ${names} has levelled off at ${figure(violation)} with x growing without limit. Add bounds, or try another start.`,
-    ),
-  roughConstraints: (names: string, violation: number): Ending =>
-    stalled(
-      'noise',
-      `Errors in the values of ${names} are as large as the violation, ${figure(violation)}, so it cannot be brought lower. Compute them more exactly.`,
-    ),
-  noMultipliers: (): Ending =>
-    stalled(
-      'rounding',
-      'The constraints can be met here, but no multipliers balance f against them. Their gradients may vanish, depend on each other or be rough. Write them in another form.',
     ),
 
   maxIterations: (limit: number, norm: number): Ending => ({

@@ -107,8 +107,9 @@ export function* findUndecided(
   const isShort = newton?.isShort ?? true;
   // An exact fit is a global minimizer, whatever its parameters could also be.
   const exact = Math.min(VISIBLE * rounding, 1e-14 * divergence.fall(current.f));
-  if ((isShort || newton!.isGradientNoise) && current.f - objective.lowerBound <= exact)
+  if ((isShort || newton!.isGradientNoise) && current.f - objective.lowerBound <= exact) {
     return undefined;
+  }
 
   const level = ratioTest.noise(current);
   const insensitive = insensitiveVariables(state, Math.max(VISIBLE * level, immaterial));
@@ -121,6 +122,9 @@ export function* findUndecided(
           spare.x,
           spare.gradient,
         ]);
+  // History can only point to a line. A rough solve may have missed it, and the probes must decide.
+  if (newton && nullDirections.length === 0 && divergence.runaways(current).length > 0)
+    nullDirections.push(divergence.heading(current));
   // Differences of a noisy f can be wrong enough to make any step look short.
   const isRough =
     !isAsked &&

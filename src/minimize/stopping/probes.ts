@@ -68,8 +68,9 @@ export function* probe(
   for (const vector of nullDirections.slice(0, MOST_LINES)) {
     if (!line.hasMoved) yield* prober.alongValley(vector, 0, true);
   }
-  if (insensitive.length + nullDirections.length > 1)
+  if (insensitive.length + nullDirections.length > 1) {
     yield* prober.atRandom(insensitive, nullDirections);
+  }
   // A kink shows that derivatives are no guide. So does a rise at once, where differences saw nothing.
   const isBlind = probes.some(
     ({ shape, isInsensitive }) =>
@@ -77,8 +78,9 @@ export function* probe(
   );
   let isComplete = false;
   if (!line.hasMoved && (isEverywhere || isBlind)) {
-    if (newton?.move)
+    if (newton?.move) {
       yield* prober.alongValley(newton.move, 2 * newton.decrease, claim.kind === 'divergence');
+    }
     const done = new Set(isBlind ? [] : insensitive);
     isComplete = yield* prober.everywhere(
       [...current.x.keys()].filter((i) => model.isFree(i) && !done.has(i)),
@@ -139,8 +141,9 @@ class Prober {
     for (const target of variables.length > 1 ? [this.state.context.start, undefined] : []) {
       const direction = new Float64Array(origin.length);
       for (const i of variables) direction[i] = (target?.[i] ?? 0) - origin[i];
-      if (!line.hasMoved && direction.some((entry) => entry !== 0))
+      if (!line.hasMoved && direction.some((entry) => entry !== 0)) {
         yield* this.#along(direction, 0, variables);
+      }
     }
     line.followsValley = this.#isInsensitive = false;
   }
@@ -154,8 +157,9 @@ class Prober {
     for (let value = x[i] / 10; Math.abs(value) > least && shape !== 'descent'; value /= 10) {
       x[i] = value;
       const change = yield* line.changeAt(x);
-      if (Math.abs(change) > this.scan.visible && change < Infinity)
+      if (Math.abs(change) > this.scan.visible && change < Infinity) {
         shape = change < 0 ? 'descent' : 'plateau';
+      }
     }
     if (shape === 'descent') line.moveToLowest();
     return shape;
@@ -214,9 +218,10 @@ class Prober {
   *#followValley(tangent: Float64Array, pivot: number): Task {
     const { state, line, history } = this;
     const { shape, width, isAxis } = this.probes.at(-1)!;
+    const most = history.isDiverging && shape === 'parabola' ? LARGE : MOST_LINES;
+    if (line.hasMoved || shape === 'kink' || tangent.length > most) return;
     // Along a slant, errors in the direction and the valley's curve can pass for a plateau.
     if (shape === 'plateau') this.#revise('basin', width);
-    if (line.hasMoved || shape === 'kink' || tangent.length > MOST_LINES) return;
     // The other variables are found only so exactly, which shows where f is all but zero.
     const inexact = (this.#inexact ??= yield* line.changeWithin(X_TOLERANCE, state.context.random));
     const isZero = Math.abs(line.value) <= inexact;
@@ -248,8 +253,9 @@ class Prober {
     line.followsValley = false;
     if (variables.length > MOST_LINES) {
       const downhill = new Float64Array(current.x.length);
-      for (const i of variables)
+      for (const i of variables) {
         downhill[i] = current.gradient[i] / sensitivities[i] / sensitivities[i] || 0;
+      }
       yield* this.#alongSlant(downhill, 0, false);
       return false;
     }
@@ -356,9 +362,11 @@ class Prober {
       width: width * share,
     });
     if (direction.length > LARGE) return;
-    if (shape === 'parabola')
+    if (shape === 'parabola') {
       this.#steps.push(direction.map((entry) => entry && 9 * width * entry));
-    if (shape === 'kink' && isAxis)
+    }
+    if (shape === 'kink' && isAxis) {
       this.kinks.set(variables[0], 100 * width * direction[variables[0]]);
+    }
   }
 }

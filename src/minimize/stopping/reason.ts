@@ -67,8 +67,9 @@ function unmetTolerance({
   findings,
 }: Evidence): Ending | undefined {
   const { gradientTolerance, xTolerance, fTolerance } = context.options;
-  if (claim.kind === 'gradient' || claim.kind === 'step' || claim.kind === 'decrease')
+  if (claim.kind === 'gradient' || claim.kind === 'step' || claim.kind === 'decrease') {
     return undefined;
+  }
   // No decrease is to be had, so any fTolerance is met. In a set of minimizers, so is any xTolerance.
   const widths = findings?.probes.map(({ width }) => width) ?? [];
   const isInSet = widths.includes(Infinity);

@@ -40,9 +40,9 @@ export class Valley {
   ) {
     const [size, unit] = [Math.abs(line.origin[pivot]), state.sizes.unitOf(pivot)];
     const start = Math.abs(state.context.start[pivot]) || size;
-    if (size < unit && size * state.sensitivities[pivot] <= GRADUAL * Math.sqrt(visible))
+    if (size < unit && size * state.sensitivities[pivot] <= GRADUAL * Math.sqrt(visible)) {
       this.#unit = unit;
-    else this.ways = [Math.log(size / Math.min(start, unit)), Math.log(start / size)];
+    } else this.ways = [Math.log(size / Math.min(start, unit)), Math.log(start / size)];
   }
 
   /**
