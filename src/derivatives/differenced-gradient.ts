@@ -5,22 +5,16 @@ import type { Point } from '../linalg/point.js';
 import type { Context } from './context.js';
 import { Differencer } from './differencer.js';
 
-/** Variables whose curvatures differ by less than this are left unscaled. */
-const TOLERATED_SPREAD = 1e8;
-
 /** The gradient of a plain function: by forward differences while they suffice, then to fourth order. */
 export class DifferencedGradient {
-  static readonly VECTORS = 3;
+  static readonly VECTORS = 2;
   /** Bounds on the error of the last gradient. */
   readonly error: Float64Array;
-  /** A scale that evens out the curvatures at the start, if they differ widely. */
-  scale: Float64Array | undefined;
   readonly differencer: Differencer;
   /** Whether gradients are taken to fourth order from now on. */
   accurate = false;
   #calibrated = false;
   readonly #x: Float64Array;
-  readonly #curvatures: Float64Array;
   readonly #base: Float64Array;
   readonly #partial: Float64Array;
 
@@ -39,7 +33,6 @@ export class DifferencedGradient {
     this.#base = values.vector();
     this.#partial = values.vector();
     this.#x = space.vector();
-    this.#curvatures = space.vector();
     this.error = space.vector();
   }
 
@@ -51,7 +44,6 @@ export class DifferencedGradient {
       this.accurate = true;
     }
     if (this.accurate || !this.#calibrated) yield* this.#sweep(point, true);
-    if (!this.#calibrated) this.#chooseScale();
     this.#calibrated = true;
   }
 
@@ -66,20 +58,10 @@ export class DifferencedGradient {
       }
       gradient[i] = partial[0];
       error[i] = differencer.error;
-      if (!this.#calibrated) this.#curvatures[i] = differencer.curvature;
       signal += Math.abs(gradient[i]) * differencer.steps[i];
       noise += error[i] * differencer.steps[i];
     }
     return noise / signal;
-  }
-
-  #chooseScale(): void {
-    const curvatures = this.#curvatures;
-    const stiffest = curvatures.reduce((a, b) => Math.max(a, b));
-    const known = curvatures.every((curvature) => curvature > 0);
-    if (!known || curvatures.every((curvature) => curvature * TOLERATED_SPREAD > stiffest)) return;
-    curvatures.forEach((curvature, i) => (curvatures[i] = Math.sqrt(stiffest / curvature)));
-    this.scale = curvatures;
   }
 
   /** Central differences with fixed steps: their error varies smoothly, so they can be differenced again. */

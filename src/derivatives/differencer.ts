@@ -18,8 +18,6 @@ export const NO_LIMITS = { box: undefined, differenceStep: undefined };
 export class Differencer {
   /** The norm of the error in the last derivative. */
   error = 0;
-  /** The norm of the second derivative that the last stencil saw, or 0 if rounding hid it. */
-  curvature = 0;
   /** The five-point step last found good for each variable. */
   readonly steps: Float64Array;
   /** The noise beyond rounding that each variable's last stencils met. */
@@ -142,7 +140,6 @@ export class Differencer {
     const { best, noise } = search;
     const rounding = best ? search.noiseIn(best) : 0;
     this.error = search.error;
-    this.curvature = best && best.bend > 100 * rounding ? best.bend / best.size ** 2 : 0;
     this.#noises[i] = noise;
     this.#isNoisy ||= noise > 0;
     if (best && best.signal > 0) this.#remember(x, i, best, rounding);

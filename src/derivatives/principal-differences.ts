@@ -107,18 +107,6 @@ export class PrincipalDifferences extends StoredCurvature {
     const steps = stencilSteps.map((step) => (this.differencer.noise > 0 ? step / 2 : step / 4));
     this.#x = x;
     const rows = yield* secondDifferences((t) => this.#value(t), this.#ones, f, steps);
-    // Along a curved valley's floor, a straight step climbs the wall as its fourth power.
-    for (let k = 0; k < n && this.differencer.noise === 0; k++) {
-      const along = (t: Float64Array): Task<number> =>
-        this.#value(this.#ones.map((_, j) => (j === k ? t[0] : 1)));
-      const [[doubled]] = yield* secondDifferences(
-        along,
-        Float64Array.of(1),
-        f,
-        Float64Array.of(2 * steps[k]),
-      );
-      if (doubled !== 0) rows[k][k] += (rows[k][k] - doubled) / 3;
-    }
     const hessian = multiply(
       this.#inverse.map((row) => combine(rows, row)),
       transpose(this.#inverse),

@@ -24,11 +24,7 @@ export class QuasiNewton implements Curvature {
   #count = 0;
   #gamma = NaN;
 
-  /** @param scale Gives the variables' sizes, once the first gradient has shown them. */
-  constructor(
-    private readonly context: Context,
-    private readonly scale: () => Float64Array | undefined,
-  ) {
+  constructor(private readonly context: Context) {
     const { n } = context.space;
     const memory = Math.max(4, Math.min(40, 6 + 2 * n, Math.floor(2 ** 18 / n)));
     const size = 3 * Rows.footprint(memory, n) + 5 * strideOf(n);
@@ -63,7 +59,7 @@ export class QuasiNewton implements Curvature {
 
   /** With no pair yet, the curvature is set so that the first step is a fraction of x. */
   #begin(x: Float64Array, gradient: Float64Array): void {
-    const scale = this.scale();
+    const { scale } = this.context;
     let [slope, size] = [0, 0];
     for (let i = 0; i < x.length; i++) {
       const unit = scale ? scale[i] : 1;

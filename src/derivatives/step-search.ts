@@ -71,11 +71,6 @@ export class StepSearch {
     for (let trial = 0; trial < MAX_TRIALS; trial++) {
       let sample = yield* sampler.sample(step, !this.best);
       if (!sample) break;
-      if (rough && sample.signal === 0 && rough.size > WORTH_GROWING * sample.size) {
-        // The function moves in jumps, and the shortest step that sees one shows their size.
-        step = Math.sqrt(rough.size) * Math.sqrt(sample.size);
-        continue;
-      }
       const level = rough && this.noise === 0 ? this.#levelLeft(rough, sample, expectsNoise) : 0;
       if (level > 0) sample = yield* this.#seeThrough(level, rough!, sample);
       else if (
@@ -151,8 +146,7 @@ export class StepSearch {
     const fromNoise = stencil.amplification * this.noiseIn(sample);
     const truncation = stencil.truncation * roughness * (roughness / signal);
     if (!this.#isRough(sample)) return (fromNoise + (this.noise > 0 ? truncation || 0 : 0)) / size;
-    const isChance = this.noise === 0 && this.#persistent > 0 && roughness > this.#persistent / 100;
-    return isSmooth(sample) && !isChance ? (fromNoise + truncation) / size : Infinity;
+    return isSmooth(sample) ? (fromNoise + truncation) / size : Infinity;
   }
 
   /** Keeps the stencil just sampled if it is the best so far. False if the search has passed its best. */

@@ -119,7 +119,7 @@ export class FunctionObjective implements Objective {
     if (this.#hvp) this.curvature = new UserProducts(this.#hvp);
     else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
     else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
-    else this.curvature = new QuasiNewton(context, () => context.scale ?? this.scale);
+    else this.curvature = new QuasiNewton(context);
     // Second differences take their steps from the stencils, which must then follow x.
     if (this.#differences && isDifferenced) this.#differences.accurate = true;
     const { n } = context.space;
@@ -139,10 +139,7 @@ export class FunctionObjective implements Objective {
   }
 
   get scale(): Float64Array | undefined {
-    const { maxRadius, initialRadius } = this.context.options;
-    return (
-      this.evidence.balanced ?? (maxRadius || initialRadius ? undefined : this.#differences?.scale)
-    );
+    return this.evidence.balanced;
   }
 
   get evaluations(): MinimizeResult['evaluations'] {

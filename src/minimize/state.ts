@@ -177,11 +177,11 @@ export class RunState {
   }
 
   /** f at a point that no step led to. NaN if it cannot be had: a callback may refuse such a point by throwing. */
-  *probe(point: Point, followsValley: boolean): Task<number> {
+  *probe(point: Point, solves: boolean): Task<number> {
     const { objective, context } = this;
     if (!context.space.isFinite(point.x)) return NaN;
     const pending = (): Task =>
-      followsValley ? objective.evaluateTrial(point) : objective.evaluate(point);
+      solves ? objective.evaluateTrial(point) : objective.evaluate(point);
     return (yield* orRefused(pending, false)) === false ? NaN : point.f;
   }
 

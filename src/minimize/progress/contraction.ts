@@ -49,9 +49,7 @@ export class Contraction {
     if (decrease * remaining <= fTolerance * Math.abs(current.f)) {
       return { kind: 'decrease', tolerance: fTolerance };
     }
-    if (size > Math.max(1e-3, xTolerance ?? 0)) {
-      return sizes.isAtOrigin ? { kind: 'step', tolerance: X_TOLERANCE } : undefined;
-    }
+    if (size > Math.max(1e-3, xTolerance ?? 0)) return undefined;
     const wanted = xTolerance ?? (isHidden ? X_TOLERANCE : LAST_DIGITS);
     const tolerance = Math.max(wanted, objective.sufficientAccuracy(decrease));
     if (size * remaining <= tolerance) return { kind: 'step', tolerance };

@@ -17,9 +17,6 @@ const NEAR_ORIGIN = 0.1;
 /** Where x is running away, a further decrease below this share of f is not worth following it for. */
 const NOT_WORTH_FOLLOWING = 1e-6;
 
-/** Curvature from differences of f is only error once it has led this often to a decrease that f does not show. */
-const MAX_UNSEEN_ESCAPES = 2;
-
 /**
  * What can send a run on when ordinary steps do not, in the order in which they are tried:
  * 1. better derivatives, or a better model;
@@ -33,7 +30,6 @@ const MAX_UNSEEN_ESCAPES = 2;
  */
 export class Remedies {
   #valueAtRescaling = Infinity;
-  #unseenEscapes = 0;
   #jumps = 0;
   #hasApproached = false;
 
@@ -41,10 +37,6 @@ export class Remedies {
     private readonly state: RunState,
     private readonly progress: Progress,
   ) {}
-
-  get trustsCurvature(): boolean {
-    return this.#unseenEscapes < MAX_UNSEEN_ESCAPES;
-  }
 
   /** For a run that is still under way. */
   *help(need: Need): Task {
@@ -120,21 +112,17 @@ export class Remedies {
   }
 
   *escape(negative: NegativeCurvature): Task<boolean> {
-    const { state, progress } = this;
-    const seen = state.current.f - VISIBLE * state.ratioTest.noise(state.current);
-    if (!(yield* followNegativeCurvature(state, progress, negative))) return false;
-    if (!state.objective.derivativeName && state.current.f >= seen) this.#unseenEscapes++;
-    progress.postpone();
-    return true;
+    const hasFallen = yield* followNegativeCurvature(this.state, this.progress, negative);
+    if (hasFallen) this.progress.postpone();
+    return hasFallen;
   }
 
   /** Moves to the probes' lowest point, unless that only lies further along a run to infinity. */
-  *jump({ claim, diverging }: Evidence, { lower, probes }: Findings): Task<boolean> {
-    const before = this.state.current.f;
+  *jump({ claim, diverging, point }: Evidence, { lower, probes }: Findings): Task<boolean> {
     this.progress.requireIteration('');
     const isFutile =
       diverging.length > 0
-        ? before - lower!.f < NOT_WORTH_FOLLOWING * Math.abs(before)
+        ? point.f - lower!.f < NOT_WORTH_FOLLOWING * Math.abs(point.f)
         : claim.kind === 'divergence' &&
           probes.some(({ shape, width }) => shape === 'descent' && width === Infinity);
     return !isFutile && (yield* this.#jumpTo(lower!.x));

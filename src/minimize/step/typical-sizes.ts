@@ -20,11 +20,6 @@ export class TypicalSizes {
     this.#hasStartSize = context.space.maxAbs(context.start) > 0;
   }
 
-  /** Whether all of x has all but vanished, so that relative steps say little. */
-  get isAtOrigin(): boolean {
-    return this.#largest < 1e-8 * Math.min(1, this.#reach);
-  }
-
   /** @param sensitivities √|Hᵢᵢ| at x, if known. They put the variables in one unit. */
   moveTo(x: Float64Array, sensitivities: Float64Array | undefined): void {
     const { space, scale } = this.context;

@@ -1,9 +1,48 @@
 import { symmetricEigen } from '../../linalg/eigen.js';
 import type { Task } from '../../support/task.js';
 import type { Line } from './line.js';
+import type { Prober } from './prober.js';
+import { LARGE, MOST_LINES } from './tolerances.js';
+
+/** A direction with less than this share of its steps' curvature needs a line of its own. */
+const COUPLED = 0.05;
+
+/** Each round of sampling resolves curvatures at least a hundred times smaller. */
+const MAX_ROUNDS = 5;
+
+/**
+ * Probes the axes, and then the directions in which they are coupled, until f is well conditioned
+ * in the lines probed. False if that could not be shown. It does not rest on the model at all.
+ */
+export function* probeEverywhere(prober: Prober, variables: readonly number[]): Task<boolean> {
+  const { line, scan } = prober;
+  const { current, sensitivities } = prober.state;
+  if (variables.length > MOST_LINES) {
+    const downhill = new Float64Array(current.x.length);
+    for (const i of variables) {
+      downhill[i] = current.gradient[i] / sensitivities[i] / sensitivities[i] || 0;
+    }
+    yield* prober.alongSlant(downhill, 0, false);
+    return false;
+  }
+  prober.steps = [];
+  for (const i of variables) yield* prober.alongAxis(i);
+  for (let round = 0; round < MAX_ROUNDS && prober.steps.length > 1; round++) {
+    const axes = yield* sampleAxes(line, prober.steps);
+    prober.steps = [];
+    for (const { vector, curvature, share, decrease } of axes) {
+      if (share > COUPLED && decrease < scan.visible) {
+        prober.steps.push(vector.map((entry) => entry / Math.sqrt(share)));
+      } else yield* prober.alongSlant(vector, curvature, false);
+    }
+    if (axes.length === 0 || line.hasMoved) return false;
+    if (axes.every(({ share }) => share > COUPLED)) return true;
+  }
+  return prober.steps.length <= 1 && current.x.length <= LARGE;
+}
 
 /** A direction in the user's units, with f's curvature along it and the decrease that its slope promises. */
-export interface SampledAxis {
+interface SampledAxis {
   readonly vector: Float64Array;
   readonly curvature: number;
   readonly decrease: number;
@@ -16,7 +55,7 @@ export interface SampledAxis {
  * raise f well above its noise. Sampling again along the axes resolves flatter ones each time, as
  * in Brent's PRAXIS (1973). Nothing if a value is not finite.
  */
-export function* sampleAxes(line: Line, steps: readonly Float64Array[]): Task<SampledAxis[]> {
+function* sampleAxes(line: Line, steps: readonly Float64Array[]): Task<SampledAxis[]> {
   const [slopes, bends]: number[][] = [[], []];
   const matrix = steps.map(() => steps.map(() => 1));
   for (const [i, step] of steps.entries()) {

@@ -30,44 +30,51 @@ export function isLeastAlong(
   { point: { x, f }, fall }: Evidence,
 ): boolean {
   const { noise, probes, isCorner } = findings;
-  const isHidden =
-    isNoisy(noise) && noise.level > IMMATERIAL * Math.max(10 * Math.abs(f), IMMATERIAL * fall);
+  const isSwamped = noise.level > SWAMPED * Math.abs(f);
+  const isMaterial = noise.level > IMMATERIAL * Math.max(10 * Math.abs(f), IMMATERIAL * fall);
+  // Rounding hides a minimizer as noise does, unless it is all that is left of f.
+  const isHidden = isMaterial && (isNoisy(noise) || (isSwamped && 10 * noise.level < Math.abs(f)));
+  const isPlaced = !(isHidden && width > TOO_WIDE);
   switch (shape) {
-    case 'descent':
+    case 'parabola':
+    case 'basin':
+      return isPlaced;
+    case 'kink':
+      // f rises across a slanting ridge along every axis, and may still fall along it.
+      return isPlaced && isCorner;
     case 'plateau':
-      return false;
-    case 'rough':
-      return !isHidden;
+      // Noise spoils the test for a power, and then a rise on both sides must do.
+      return isPlaced && width < Infinity && isNoisy(noise);
     case 'flat':
       // An error that no variable's change outgrows makes no set of minimizers.
       return (
-        noise.level <= SWAMPED * Math.abs(f) ||
+        !isSwamped ||
         probes.filter((other) => other.shape === 'flat' && other.isAxis).length < x.length
       );
-    default:
-      // f rises across a slanting ridge along every axis, and may still fall along it.
-      return (shape !== 'kink' || isCorner) && !(isHidden && width > TOO_WIDE);
+    case 'rough':
+      return !isHidden;
+    case 'descent':
+      return false;
   }
 }
 
-/** The variables that are on their way to infinity, as far as the run's history shows and no probe denies. */
+/** The variables that are on their way to infinity, as the run's history suggests and no probe denies. */
 export function runaways(
-  { diverging, claim, newton, point, context }: Evidence,
+  { diverging, newton, point, context }: Evidence,
   { probes }: Findings,
 ): readonly number[] {
-  const isLoose = claim.kind === 'divergence' || (newton?.size ?? 0) > LOOSE;
-  const isOpen = probes.some(({ shape }) => shape === 'flat' || shape === 'plateau');
-  if (
-    diverging.length > 0 &&
-    probes.some(({ shape, isAxis }) => shape !== 'parabola' && (shape !== 'flat' || isAxis))
-  ) {
-    return diverging;
-  }
-  const valleys = probes.filter(
-    ({ shape, isAxis }) => isLoose && !isOpen && shape === 'basin' && !isAxis,
+  // A parabola pins a point down, and a valley whose floor is level all the way is a set of minimizers.
+  const open = probes.filter(
+    ({ shape, isAxis }) => shape !== 'parabola' && (shape !== 'flat' || isAxis),
   );
+  if (diverging.length > 0 && open.length > 0) return diverging;
+  // Where huge terms cancel, no floor can be followed.
+  const isLoose = (newton?.size ?? 0) > LOOSE && probes.every(({ shape }) => shape !== 'flat');
+  const valleys = open.filter(({ shape, isAxis }) => isLoose && shape === 'basin' && !isAxis);
   return [...new Set(valleys.flatMap(({ variables }) => variables))].filter(
-    (i) => Math.abs(point.x[i]) > FAR * (Math.abs(context.start[i]) || Infinity),
+    (i) =>
+      Math.abs(point.x[i]) > FAR * (Math.abs(context.start[i]) || Infinity) &&
+      !context.box?.limits(i, point.x[i]),
   );
 }
 

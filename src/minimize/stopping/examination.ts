@@ -2,7 +2,7 @@ import type { Task } from '../../support/task.js';
 import type { Progress } from '../progress/progress.js';
 import type { RunState } from '../state.js';
 import type { Remedies } from '../step/remedies.js';
-import { isMinimizer, runaways } from './convergence.js';
+import { isMinimizer } from './convergence.js';
 import { CurvatureCheck } from './curvature.js';
 import { GradientCheck } from './derivative-check.js';
 import { endings, type Ending } from './endings.js';
@@ -43,7 +43,7 @@ export function* examine(
 
   // The second-order condition.
   const curvature = new CurvatureCheck(state);
-  const negative = secondOrder && remedies.trustsCurvature ? yield* curvature.run() : undefined;
+  const negative = secondOrder ? yield* curvature.run() : undefined;
   if (negative && (yield* remedies.escape(negative))) return GO_ON;
 
   // Both rest on the derivatives.
@@ -66,12 +66,9 @@ export function* examine(
     if (!newton) yield* state.measureSensitivities();
     const undecided = yield* findUndecided(state, progress, newton, curvature.isSingular);
     if (undecided && (yield* remedies.beforeProbes())) return GO_ON;
-    findings =
-      undecided &&
-      (yield* probe(state, undecided, claim, newton, progress.immaterial, {
-        isDiverging: diverging.length > 0 || claim.kind === 'divergence',
-        fall,
-      }));
+    const isDiverging = diverging.length > 0 || claim.kind === 'divergence';
+    const history = { fall, immaterial: progress.immaterial, isDiverging };
+    findings = undecided && (yield* probe(state, undecided, newton, history));
   }
 
   const evidence: Evidence = {
@@ -88,15 +85,16 @@ export function* examine(
     diverging,
   };
   if (findings?.lower && (yield* remedies.jump(evidence, findings))) return GO_ON;
-  // Growth that the probes bracket is only the way to a distant minimizer.
-  const isPremature =
+  const isFound = isMinimizer(evidence);
+  const ending = isFound ? success(evidence) : failure(evidence);
+  // Growth that does not prove endless is only the way to a distant minimizer.
+  if (
     claim.kind === 'divergence' &&
-    findings &&
-    runaways(evidence, findings).length === 0 &&
-    !findings.probes.some(
-      ({ shape, width }) => shape === 'plateau' || (shape === 'descent' && width === Infinity),
-    );
-  if (isPremature) return void progress.postpone();
-  if (!isMinimizer(evidence)) return failure(evidence);
-  return (yield* remedies.approachStart(evidence)) ? GO_ON : success(evidence);
+    ending.reason !== 'runaway' &&
+    ending.reason !== 'plateau' &&
+    !contradiction
+  ) {
+    return void progress.postpone();
+  }
+  return isFound && (yield* remedies.approachStart(evidence)) ? GO_ON : ending;
 }

@@ -17,8 +17,8 @@ export class Line {
   readonly origin: Float64Array;
   value: number;
   direction!: Float64Array;
-  /** Whether each probe first solves for the variables that it can, and so follows a valley. */
-  followsValley = false;
+  /** Whether each probe first solves for a fit's linear parameters. */
+  solves = false;
   readonly #lowest: Float64Array;
   #lowestValue: number;
 
@@ -73,7 +73,7 @@ export class Line {
   *#changeAtProbe(): Task<number> {
     const { spare: probe, context } = this.state;
     context.box?.project(probe.x);
-    if (!Number.isFinite(yield* this.state.probe(probe, this.followsValley))) return Infinity;
+    if (!Number.isFinite(yield* this.state.probe(probe, this.solves))) return Infinity;
     if (probe.f < this.#lowestValue) {
       this.#lowest.set(probe.x);
       this.#lowestValue = probe.f;

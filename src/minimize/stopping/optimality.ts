@@ -6,7 +6,7 @@ import { proposeExactly } from '../step/proposals.js';
 import { VISIBLE } from '../step/ratio.js';
 import { isNoisy, type Claim, type NewtonStep, type Undecided } from './evidence.js';
 import { measureNoise } from './noise.js';
-import { COARSE_TOLERANCE, SWAMPED, X_TOLERANCE } from './tolerances.js';
+import { COARSE_TOLERANCE, IMMATERIAL, X_TOLERANCE } from './tolerances.js';
 
 const EPS = Number.EPSILON;
 
@@ -123,14 +123,15 @@ export function* findUndecided(
           spare.gradient,
         ]);
   // History can only point to a line. A rough solve may have missed it, and the probes must decide.
-  if (newton && nullDirections.length === 0 && divergence.runaways(current).length > 0)
+  if (newton && nullDirections.length === 0 && divergence.runaways(current).length > 0) {
     nullDirections.push(divergence.heading(current));
-  // Differences of a noisy f can be wrong enough to make any step look short.
+  }
+  // Differences of an f with noise or a kink can be wrong enough to make any step look short.
   const isRough =
     !isAsked &&
     !objective.derivativeName &&
     (isNoisy({ level: Math.max(level, objective.noise(current)), rounding }) ||
-      rounding > SWAMPED * Math.max(Math.abs(current.f), Math.abs(divergence.firstValue)));
+      rounding > IMMATERIAL * Math.max(Math.abs(current.f), Math.abs(divergence.firstValue)));
   const isEverywhere = !isShort || isRough;
   return isEverywhere || insensitive.length + nullDirections.length > 0
     ? { insensitive, nullDirections, isEverywhere, rounding }

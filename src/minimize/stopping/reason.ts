@@ -26,7 +26,8 @@ export function failure(evidence: Evidence): Ending {
   const failed = probes.filter((probe) => !isLeastAlong(probe, findings, evidence));
   const plateaus = failed.filter(
     ({ shape, isInsensitive, width }) =>
-      shape === 'plateau' || (shape === 'descent' && (isInsensitive || width === Infinity)),
+      (shape === 'plateau' && (width === Infinity || !isNoisy(noise))) ||
+      (shape === 'descent' && (isInsensitive || width === Infinity)),
   );
   const kinks = failed.filter(({ shape }) => shape === 'kink');
   if (plateaus.length === 0 && kinks.length > 0) return endings.kink(names(variablesOf(kinks)));

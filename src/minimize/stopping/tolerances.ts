@@ -16,6 +16,10 @@ export const SWAMPED = 1e-6;
 /** The most variables, or directions, that are probed one by one. */
 export const MOST_LINES = 40;
 
+/** Above this many variables each value is costly, and only a few lines of a kind are probed. */
+export const LARGE = 1000;
+export const FEW_LINES = 2;
+
 /** A point that may be off by this share of x has not been closed in on. */
 export const LOOSE = 1e-5;
 

@@ -26,7 +26,7 @@ interface Side {
  */
 export class Valley {
   /** The steps inwards and outwards that take the pivot back to its start, and down to its unit. */
-  readonly ways: number[] = [0, 0];
+  readonly #ways: number[] = [0, 0];
   /** The pivot's unit, if it is all but zero to f, and so cannot be stepped by factors. */
   readonly #unit: number | undefined;
 
@@ -42,7 +42,7 @@ export class Valley {
     const start = Math.abs(state.context.start[pivot]) || size;
     if (size < unit && size * state.sensitivities[pivot] <= GRADUAL * Math.sqrt(visible)) {
       this.#unit = unit;
-    } else this.ways = [Math.log(size / Math.min(start, unit)), Math.log(start / size)];
+    } else this.#ways = [Math.log(size / Math.min(start, unit)), Math.log(start / size)];
   }
 
   /**
@@ -52,7 +52,7 @@ export class Valley {
    */
   *shape(width: number, isThorough: boolean): Task<Shape | undefined> {
     const first = Math.min(Math.max(16 * width, SHORTEST), Math.LN2);
-    const [inwards, outwards] = this.ways.map((way) =>
+    const [inwards, outwards] = this.#ways.map((way) =>
       isThorough ? Math.max(way, Math.LN2) : first,
     );
     const outer = yield* this.#follow(1, first, outwards, false);
