@@ -1,5 +1,7 @@
 // Joins the sources into a few chunks, since a host spends longer on finding a module than on reading it.
 import { defineConfig } from 'rolldown';
+import { minifySync } from 'rolldown/utils';
+import { shortNames } from './scripts/internal-names.js';
 
 const ENTRIES = [
   'src/index',
@@ -14,6 +16,7 @@ const ENTRIES = [
  * Each takes its files, and all that they import and no earlier chunk has.
  */
 const CHUNKS = {
+  special: /src.support.(error|gamma)-function/,
   base: /src.(support.|linalg.(workspace|matrix|curve|sparse.pattern|operator|rows))/,
   subproblem: /src.subproblem.solve/,
   core: /src.(calls.minimization|minimize.(run|options))/,
@@ -23,15 +26,36 @@ const CHUNKS = {
   autodiff: /src.autodiff.index/,
 };
 
+const cache = shortNames(ENTRIES);
+const mangleProps = { include: new RegExp(`^(${Object.keys(cache).join('|')})$`), cache };
+
+/** Rolldown's own option shortens properties only within a single chunk. Functions keep their names, for stack traces. */
+const minify = {
+  name: 'minify',
+  renderChunk(source, { fileName }) {
+    const { code, map, errors } = minifySync(fileName, source, {
+      module: true,
+      sourcemap: true,
+      mangle: false,
+      codegen: { removeWhitespace: false },
+      mangleProps,
+    });
+    if (errors.length > 0) throw new Error(errors[0].message);
+    return { code, map };
+  },
+};
+
 export default defineConfig({
   input: Object.fromEntries(ENTRIES.map((name) => [name, `${name}.ts`])),
   external: ['ml-matrix'],
   platform: 'neutral',
+  optimization: { inlineConst: { mode: 'all', pass: 2 } },
+  plugins: [minify],
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',
     sourcemap: true,
-    comments: false,
+    comments: { annotation: true, jsdoc: false, legal: false },
     minifyInternalExports: false,
     codeSplitting: {
       groups: Object.entries(CHUNKS).map(([name, test], k) => ({ name, test, priority: 100 - k })),

@@ -1,24 +1,38 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const source = (path) => fileURLToPath(new URL(path, import.meta.url));
+const ENTRIES = {
+  'trust-region/autodiff': 'src/autodiff/index',
+  'trust-region/core': 'src/core',
+  'trust-region/levenberg-marquardt': 'src/fit/levenberg-marquardt',
+  'trust-region/problems': 'problems/index',
+  'trust-region': 'src/index',
+};
 
-export default defineConfig({
-  resolve: {
-    alias: {
-      'trust-region/autodiff': source('src/autodiff/index.ts'),
-      'trust-region/core': source('src/core.ts'),
-      'trust-region/levenberg-marquardt': source('src/fit/levenberg-marquardt.ts'),
-      'trust-region/problems': source('problems/index.ts'),
-      'trust-region': source('src/index.ts'),
+const path = (file) => fileURLToPath(new URL(file, import.meta.url));
+
+// The mode "built" runs the same tests on dist/, where the build has shortened internal names.
+export default defineConfig(({ mode }) => {
+  const fileOf = (entry) => path(mode === 'built' ? `dist/${entry}.js` : `${entry}.ts`);
+  const alias = Object.entries(ENTRIES).map(([find, entry]) => ({
+    find,
+    replacement: fileOf(entry),
+  }));
+  // Tests that state problems of their own must trace them with the same copy of autodiff.
+  const autodiff = {
+    find: /^.*\/src\/autodiff\/index\.js$/,
+    replacement: fileOf('src/autodiff/index'),
+  };
+  return {
+    resolve: { alias: [...alias, autodiff] },
+    test: {
+      include: ['test/**/*.test.ts'],
+      exclude: ['test/browser/**'],
+      testTimeout: 120_000,
+      maxWorkers: '100%',
+      // No test mocks a module, so files can share the loaded and warmed-up library.
+      isolate: false,
+      server: { deps: { external: [/\/dist\//] } },
     },
-  },
-  test: {
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/browser/**'],
-    testTimeout: 120_000,
-    maxWorkers: '100%',
-    // No test mocks a module, so files can share the loaded and warmed-up library.
-    isolate: false,
-  },
+  };
 });

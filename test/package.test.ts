@@ -49,7 +49,7 @@ test('every public name has TSDoc', () => {
 
 test.each([
   ['minimize', 'trust-region', /autodiff|tracing|problems|chunks\/fit/, 120],
-  ['minimize', 'trust-region/core', /ml-matrix|chunks\/minimize/, 65],
+  ['minimize', 'trust-region/core', /ml-matrix|chunks\/minimize/, 60],
   ['solveTRS', 'trust-region', /ml-matrix|chunks\/core/, 35],
   ['checkDerivatives', 'trust-region', /ml-matrix/, 22],
   ['autodiff', 'trust-region/autodiff', /ml-matrix|chunks\/subproblem/, 37],

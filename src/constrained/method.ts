@@ -1,4 +1,5 @@
-import { endings, type Ending } from '../minimize/stopping/endings.js';
+import * as endings from '../minimize/stopping/endings.js';
+import type { Ending } from '../minimize/stopping/endings.js';
 import type { Task } from '../support/task.js';
 import { Face } from './face/face.js';
 import { FINAL, Finish, MOST_IDLE, TENTATIVE, WARM, type Outcome } from './face/finish.js';

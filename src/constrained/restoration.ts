@@ -1,5 +1,6 @@
 import { Divergence } from '../minimize/progress/divergence.js';
-import { endings, type Ending } from '../minimize/stopping/endings.js';
+import * as endings from '../minimize/stopping/endings.js';
+import type { Ending } from '../minimize/stopping/endings.js';
 import type { Task } from '../support/task.js';
 import { InteriorPoint } from './method.js';
 import type { Monitor, RunMonitor } from './monitor.js';

@@ -3,7 +3,8 @@ import { iterate } from './iteration.js';
 import { Progress } from './progress/progress.js';
 import type { RunState } from './state.js';
 import { Remedies } from './step/remedies.js';
-import { endings, type Ending } from './stopping/endings.js';
+import * as endings from './stopping/endings.js';
+import type { Ending } from './stopping/endings.js';
 import { examine } from './stopping/examination.js';
 
 /**

@@ -10,7 +10,7 @@ import {
 } from './sparse-errors.js';
 import { Spectrum, type Errors } from './spectrum.js';
 import type { End } from '../minimize/end.js';
-import { endings } from '../minimize/stopping/endings.js';
+import * as endings from '../minimize/stopping/endings.js';
 import { DONE, Interruption, type Task } from '../support/task.js';
 import type { Factorization } from '../least-squares/factorization.js';
 import type { GaussNewton } from '../least-squares/gauss-newton.js';

@@ -6,7 +6,7 @@ import { DONE, Interruption, type Task } from '../support/task.js';
 import { unfixedOf, type RunContext } from '../minimize/context.js';
 import type { FunctionObjective } from '../minimize/function-objective.js';
 import type { End } from '../minimize/end.js';
-import { endings } from '../minimize/stopping/endings.js';
+import * as endings from '../minimize/stopping/endings.js';
 import {
   DECOMPOSED_UP_TO,
   refusal,

@@ -89,9 +89,9 @@ export interface SubproblemResult {
 
 export const SUBPROBLEM_CHECKS: Checks<SubproblemOptions> = {
   radius: aLength,
-  method: oneOf(METHODS),
-  inner: oneOf(['cg', 'descent']),
-  route: oneOf(['interior-first', 'augmented']),
+  method: /* @__PURE__ */ oneOf(METHODS),
+  inner: /* @__PURE__ */ oneOf(['cg', 'descent']),
+  route: /* @__PURE__ */ oneOf(['interior-first', 'augmented']),
   semidefinite: aBoolean,
   tolerance: aLength,
   preconditioner: anObject,

@@ -1,4 +1,5 @@
-import { endings, type Ending } from '../../minimize/stopping/endings.js';
+import * as endings from '../../minimize/stopping/endings.js';
+import type { Ending } from '../../minimize/stopping/endings.js';
 import type { Task } from '../../support/task.js';
 import type { Monitor } from '../monitor.js';
 import { ROUGHLY_FEASIBLE, type State } from '../state.js';

@@ -1,5 +1,6 @@
 import { EXACT } from '../../derivatives/curvature.js';
-import { endings, type Ending } from '../../minimize/stopping/endings.js';
+import * as endings from '../../minimize/stopping/endings.js';
+import type { Ending } from '../../minimize/stopping/endings.js';
 import type { Task } from '../../support/task.js';
 import type { Face } from '../face/face.js';
 import type { Monitor } from '../monitor.js';

@@ -1,5 +1,6 @@
 // How a run under constraints ends, from the evidence. Nothing here evaluates anything.
-import { endings, type Ending } from '../../minimize/stopping/endings.js';
+import * as endings from '../../minimize/stopping/endings.js';
+import type { Ending } from '../../minimize/stopping/endings.js';
 import { isNoisy } from '../../minimize/stopping/evidence.js';
 import type { Face } from '../face/face.js';
 import { gradientNormAt } from '../monitor.js';

@@ -1,7 +1,7 @@
 import { dot } from '../../linalg/dense.js';
 import type { LeastSquaresResult, LossOptions } from '../../least-squares/options.js';
 import type { Curve } from '../../linalg/curve.js';
-import { endings } from '../../minimize/stopping/endings.js';
+import * as endings from '../../minimize/stopping/endings.js';
 import { figure } from '../../support/options.js';
 import { Random } from '../../support/random.js';
 import { Interruption } from '../../support/task.js';

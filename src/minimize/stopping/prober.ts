@@ -59,14 +59,13 @@ export class Prober {
     return Math.abs(length) > 1e-100 * unit ? length : unit;
   }
 
-  /** Whether variable i is far above its unit or its start, or has shrunk far and still matters. */
-  #hasStrayed(i: number): boolean {
-    const { context, sizes, sensitivities } = this.state;
+  /** Whether variable i is far above its unit or its start, or, if that counts, far below its start. */
+  #hasStrayed(i: number, eitherWay: boolean): boolean {
+    const { context, sizes } = this.state;
     const [size, start] = [Math.abs(this.line.origin[i]), Math.abs(context.start[i])];
-    const matters = size * sensitivities[i] > STRAYED * Math.sqrt(this.scan.visible);
     return (
       size > STRAYED * Math.min(start || Infinity, sizes.unitOf(i)) ||
-      (matters && start > STRAYED * size)
+      (eitherWay && start > STRAYED * size)
     );
   }
 
@@ -127,13 +126,11 @@ export class Prober {
       [leader],
     );
     line.solves = false;
-    // Of the variables that move much, the largest is the one that may be running away.
-    const sizeOf = (i: number): number =>
-      shares[i] < 0.1 * shares[leader] ? -1 : Math.abs(line.origin[i]) / state.sizes.unitOf(i);
-    yield* this.alongValley(
-      vector,
-      variables.reduce((best, i) => (sizeOf(i) > sizeOf(best) ? i : best)),
-    );
+    // Of the variables that move much, the pivot is the one that is most likely to be running away.
+    const movers = variables.filter((i) => shares[i] > 0.1 * shares[leader]);
+    const sizeOf = (i: number): number => Math.abs(line.origin[i]) / state.sizes.unitOf(i);
+    movers.sort((i, j) => sizeOf(j) - sizeOf(i));
+    yield* this.alongValley(vector, movers.find((i) => this.#hasStrayed(i, true)) ?? movers[0]);
   }
 
   /** Revises the last probe by the floor of the valley that its line is tangent to, if that may differ. */
@@ -148,7 +145,9 @@ export class Prober {
     const inexact = (this.#inexact ??= yield* line.changeWithin(X_TOLERANCE, state.context.random));
     const isZero = Math.abs(line.value) <= inexact;
     const isSuspect =
-      shape === 'plateau' || history.isDiverging || variables.some((i) => this.#hasStrayed(i));
+      shape === 'plateau' ||
+      history.isDiverging ||
+      variables.some((i) => this.#hasStrayed(i, shape === 'basin' && !isZero));
     if (!isSuspect && (shape !== 'basin' || (isZero && history.fall > inexact))) return;
     if (!this.#valleys.has(pivot) && this.#valleys.size < (isSuspect ? FEW_LINES : 1)) {
       const visible = Math.max(this.scan.visible, isZero ? inexact : 0);

@@ -1,6 +1,7 @@
 // Puts an ending into words. Whether the point is a minimizer has been decided, and cannot change here.
 import { isLeastAlong, runaways } from './convergence.js';
-import { endings, type Ending } from './endings.js';
+import * as endings from './endings.js';
+import type { Ending } from './endings.js';
 import { isNoisy, type Evidence, type Probe } from './evidence.js';
 import { FAR } from './tolerances.js';
 
