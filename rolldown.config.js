@@ -36,8 +36,7 @@ const minify = {
     const { code, map, errors } = minifySync(fileName, source, {
       module: true,
       sourcemap: true,
-      mangle: false,
-      codegen: { removeWhitespace: false },
+      mangle: { toplevel: false }, codegen: { removeWhitespace: false },
       mangleProps,
     });
     if (errors.length > 0) throw new Error(errors[0].message);
@@ -55,6 +54,7 @@ export default defineConfig({
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',
     sourcemap: true,
+    minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } },
     comments: { annotation: true, jsdoc: false, legal: false },
     minifyInternalExports: false,
     codeSplitting: {

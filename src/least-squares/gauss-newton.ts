@@ -336,7 +336,8 @@ export class GaussNewton implements Objective, LinearModel {
   }
 
   *nearerMinimizer(enough: number): Task<Float64Array | undefined> {
-    const isSet = (yield* this.evidence.nullDirections()).length > 0;
+    const isRegular = this.solver?.components.length === this.sensitivities.length;
+    const isSet = !isRegular && (yield* this.evidence.nullDirections()).length > 0;
     return isSet ? yield* solveAgainInUserUnits(this.context, this.center!.x, enough) : undefined;
   }
 

@@ -1,9 +1,7 @@
 import type { Point } from '../../linalg/point.js';
 import type { RunContext } from '../context.js';
+import { VANISHING } from '../stopping/tolerances.js';
 import { LEVEL, Levelling } from './levelling.js';
-
-/** An f that tends to zero is never level beside itself. It is in its tail once it gains this share of its fall. */
-const TAIL = 1e-18;
 
 /** A step of this relative size is travel, not convergence. */
 const LONG_STEP = 1e-3;
@@ -53,7 +51,8 @@ export class Divergence {
     const largest = this.context.space.maxAbs(x);
     const isLong = size >= LONG_STEP;
     this.#gains += gain;
-    this.#isInTail = gain <= TAIL * this.fall(f) && largest > (1 + LONG_STEP) * this.#largest;
+    // An f that tends to zero is never level beside itself.
+    this.#isInTail = gain <= VANISHING * this.fall(f) && largest > (1 + LONG_STEP) * this.#largest;
     this.#largest = largest;
     this.#spentSteps = isLong && (isSpent || this.#isInTail) ? this.#spentSteps + 1 : 0;
     this.#levelling.record(point, gain, isLong, Math.min(Math.abs(f), this.fall(f)));

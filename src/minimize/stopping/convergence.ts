@@ -1,6 +1,6 @@
 // When a run has converged. This is a function of the evidence, and evaluates nothing.
 import { isNoisy, type Evidence, type Findings, type Probe } from './evidence.js';
-import { FAR, IMMATERIAL, LOOSE, SWAMPED } from './tolerances.js';
+import { FAR, IMMATERIAL, LOOSE, SWAMPED, VANISHING } from './tolerances.js';
 
 /** Noise that hides a change of this share of x leaves the minimizer unknown. */
 const TOO_WIDE = 0.25;
@@ -31,7 +31,7 @@ export function isLeastAlong(
 ): boolean {
   const { noise, probes, isCorner } = findings;
   const isSwamped = noise.level > SWAMPED * Math.abs(f);
-  const isMaterial = noise.level > IMMATERIAL * Math.max(10 * Math.abs(f), IMMATERIAL * fall);
+  const isMaterial = noise.level > Math.max(10 * IMMATERIAL * Math.abs(f), VANISHING * fall);
   // Rounding hides a minimizer as noise does, unless it is all that is left of f.
   const isHidden = isMaterial && (isNoisy(noise) || (isSwamped && 10 * noise.level < Math.abs(f)));
   const isPlaced = !(isHidden && width > TOO_WIDE);
@@ -54,7 +54,8 @@ export function isLeastAlong(
     case 'rough':
       return !isHidden;
     case 'descent':
-      return false;
+      // The remedies have declined to follow it. That is no loss where nothing is left of f, or of the way.
+      return Math.abs(f) <= VANISHING * fall && width <= LOOSE;
   }
 }
 
@@ -79,9 +80,10 @@ export function runaways(
 }
 
 /** Whether the model promises a material decrease, which values of f have not refuted. */
-function isPromiseOpen({ newton, point }: Evidence, findings: Findings): boolean {
+function isPromiseOpen({ newton, point, fall }: Evidence, findings: Findings): boolean {
   const { noise, probes, isComplete, isCorner } = findings;
   if (!newton || newton.isShort || newton.isGradientNoise) return false;
+  if (Math.abs(point.f) <= VANISHING * fall && newton.size <= LOOSE) return false;
   const error = 100 * Math.max(noise.level, noise.rounding);
   const isMaterial = newton.slope > Math.max(10 * IMMATERIAL * Math.abs(point.f), error);
   // A straight line soon climbs the wall of a curved valley, so a rise along it must be a parabola.

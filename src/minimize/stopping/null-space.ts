@@ -69,8 +69,10 @@ export function* probeAtRandom(
       const weight = random.uniform() / lengths[k];
       vector.forEach((entry, i) => (direction[i] += weight * entry));
     });
-    for (const t of [1 / 64, -1 / 64, 1 / 8, -1 / 8, 1, -1]) {
-      if (line.hasMoved || !((yield* line.change(t)) < -scan.visible)) continue;
+    // The shortest distance at which f shows a change decides.
+    for (let [t, least] = [1 / 64, 0]; t <= 1 && Math.abs(least) <= scan.visible; t *= 8) {
+      least = Math.min(yield* line.change(t), yield* line.change(-t));
+      if (!(least < -scan.visible)) continue;
       line.moveToLowest();
       const moved = [...direction.keys()].filter((i) => direction[i] !== 0);
       prober.probes.push({

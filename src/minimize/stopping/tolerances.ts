@@ -25,3 +25,6 @@ export const LOOSE = 1e-5;
 
 /** A variable that has grown this many times may be what keeps a run from closing in. */
 export const FAR = 1e4;
+
+/** Below this share of its fall, f is as good as zero. */
+export const VANISHING = 1e-18;

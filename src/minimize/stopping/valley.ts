@@ -8,6 +8,7 @@ import { LOOSE } from './tolerances.js';
 /** Steps are changes in the logarithm of the pivot. None is shorter than this. */
 const SHORTEST = 0.01;
 const MAX_STEPS = 24;
+const WIDEST = Math.log(10);
 
 /** A rise of up to this many times what shows is the onset of a tail. At the edge of a set, the floor rises at once. */
 const GRADUAL = 1000;
@@ -59,7 +60,10 @@ export class Valley {
     const inner = outer && (yield* this.#follow(-1, first, inwards, outer.extent > 0));
     if (!inner) return 'descent';
     const ends = [inner.end, outer.end];
-    if (ends.includes('tail') && inner.extent + outer.extent >= Math.LN2) return 'plateau';
+    // Far out, rounding may pass for a rise on the level side. No minimizer is that wide.
+    const isOneSided =
+      isThorough && (ends.includes('level') || inner.extent + outer.extent > WIDEST);
+    if (ends.includes('tail') && isOneSided) return 'plateau';
     return ends.every((end) => end === 'level') ? 'flat' : undefined;
   }
 
