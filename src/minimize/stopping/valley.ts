@@ -135,9 +135,9 @@ export class Valley {
   #scaleAt(x: Float64Array): Float64Array | undefined {
     const { objective, sensitivities, sizes, context } = this.state;
     if (context.scale || objective.sensitivities) return context.scale;
-    const isKnown = sensitivities.every((entry) => entry > 1e-300);
+    const isKnown = sensitivities.every((entry, i) => entry > 1e-300 || i === this.pivot);
     return x.map((entry, i) =>
-      isKnown ? 1 / sensitivities[i] : Math.abs(entry) || sizes.unitOf(i),
+      isKnown && i !== this.pivot ? 1 / sensitivities[i] : Math.abs(entry) || sizes.unitOf(i),
     );
   }
 }
