@@ -36,7 +36,8 @@ const minify = {
     const { code, map, errors } = minifySync(fileName, source, {
       module: true,
       sourcemap: true,
-      mangle: { toplevel: false }, codegen: { removeWhitespace: false },
+      mangle: { toplevel: false },
+      codegen: { removeWhitespace: false },
       mangleProps,
     });
     if (errors.length > 0) throw new Error(errors[0].message);

@@ -1,5 +1,5 @@
 // When a run has converged. This is a function of the evidence, and evaluates nothing.
-import { isNoisy, type Evidence, type Findings, type Probe } from './evidence.js';
+import { isNoisy, type Evidence, type Findings, type Noise, type Probe } from './evidence.js';
 import { FAR, IMMATERIAL, LOOSE, SWAMPED, VANISHING } from './tolerances.js';
 
 /** Noise that hides a change of this share of x leaves the minimizer unknown. */
@@ -30,10 +30,8 @@ export function isLeastAlong(
   { point: { x, f }, fall }: Evidence,
 ): boolean {
   const { noise, probes, isCorner } = findings;
-  const isSwamped = noise.level > SWAMPED * Math.abs(f);
   const isMaterial = noise.level > Math.max(10 * IMMATERIAL * Math.abs(f), VANISHING * fall);
-  // Rounding hides a minimizer as noise does, unless it is all that is left of f.
-  const isHidden = isMaterial && (isNoisy(noise) || (isSwamped && 10 * noise.level < Math.abs(f)));
+  const isHidden = isMaterial && (isNoisy(noise) || swamps(noise, f));
   const isPlaced = !(isHidden && width > TOO_WIDE);
   switch (shape) {
     case 'parabola':
@@ -48,7 +46,7 @@ export function isLeastAlong(
     case 'flat':
       // An error that no variable's change outgrows makes no set of minimizers.
       return (
-        !isSwamped ||
+        noise.level <= SWAMPED * Math.abs(f) ||
         probes.filter((other) => other.shape === 'flat' && other.isAxis).length < x.length
       );
     case 'rough':
@@ -62,21 +60,29 @@ export function isLeastAlong(
 /** The variables that are on their way to infinity, as the run's history suggests and no probe denies. */
 export function runaways(
   { diverging, newton, point, context }: Evidence,
-  { probes }: Findings,
+  { probes, noise }: Findings,
 ): readonly number[] {
   // A parabola pins a point down, and a valley whose floor is level all the way is a set of minimizers.
   const open = probes.filter(
     ({ shape, isAxis }) => shape !== 'parabola' && (shape !== 'flat' || isAxis),
   );
   if (diverging.length > 0 && open.length > 0) return diverging;
-  // Where huge terms cancel, no floor can be followed.
+  // Where huge terms cancel, no floor can be followed, or their rounding makes any floor look level.
   const isLoose = (newton?.size ?? 0) > LOOSE && probes.every(({ shape }) => shape !== 'flat');
-  const valleys = open.filter(({ shape, isAxis }) => isLoose && shape === 'basin' && !isAxis);
-  return [...new Set(valleys.flatMap(({ variables }) => variables))].filter(
-    (i) =>
-      Math.abs(point.x[i]) > FAR * (Math.abs(context.start[i]) || Infinity) &&
-      !context.box?.limits(i, point.x[i]),
+  const isSwamped = swamps(noise, point.f);
+  const valleys = probes.filter(
+    ({ shape, isAxis }) => !isAxis && (shape === 'basin' ? isLoose : shape === 'flat' && isSwamped),
   );
+  const homeOf = (i: number): number =>
+    Math.min(Math.abs(context.start[i]) || Infinity, isSwamped ? FAR : Infinity);
+  return [...new Set(valleys.flatMap(({ variables }) => variables))].filter(
+    (i) => Math.abs(point.x[i]) > FAR * homeOf(i) && !context.box?.limits(i, point.x[i]),
+  );
+}
+
+/** Whether errors are a material part of f, though not all that is left of it. */
+function swamps({ level }: Noise, f: number): boolean {
+  return level > SWAMPED * Math.abs(f) && 10 * level < Math.abs(f);
 }
 
 /** Whether the model promises a material decrease, which values of f have not refuted. */
