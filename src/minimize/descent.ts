@@ -1,4 +1,4 @@
-import { orRefused, type Task } from '../support/task.js';
+import { Interruption, type Task } from '../support/task.js';
 import type { RunContext } from './context.js';
 import { iterate } from './iteration.js';
 import { Progress } from './progress/progress.js';
@@ -20,7 +20,7 @@ export interface Descent {
  * Lowers f from x by a run of its own, which shares nothing with this one but its callbacks and
  * limits. It moves x, and gives f there: Infinity if that cannot be had.
  */
-export function descendFrom(
+export function* descendFrom(
   context: RunContext,
   x: Float64Array,
   { held, scale, enough }: Descent,
@@ -39,13 +39,15 @@ export function descendFrom(
     seed,
     maxIterations: MAX_ITERATIONS,
   };
-  return orRefused(
-    () =>
-      context.nest(x, options, (inner, objective) =>
-        descend(new RunState(inner, objective), x, enough),
-      ),
-    Infinity,
-  );
+  try {
+    return yield* context.nest(x, options, (inner, objective) =>
+      descend(new RunState(inner, objective), x, enough),
+    );
+  } catch (error) {
+    // A callback may refuse a point where the run itself would not go. Only the user's limits end that run.
+    if (error instanceof Interruption && error.status !== 'non-finite') throw error;
+    return Infinity;
+  }
 }
 
 function* descend(state: RunState, out: Float64Array, enough: number): Task<number> {

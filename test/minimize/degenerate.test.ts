@@ -140,3 +140,13 @@ test('maxEvaluations holds for the runs that follow a valley, and they are count
     expect(result.f).toBe(ring(result.x));
   }
 });
+
+test('a product that is not finite far along a valley does not end the run', () => {
+  const { f, grad, hvp } = autodiff(([a, b]) => math`1 + (${a}^2 + ${b}^2 - 4)^2`);
+  const { x } = minimize(f, grad, hvp, [3, 1]);
+  let refusals = 0;
+  const isOnPath = ([a, b]) => Math.abs(a - 3 * b) < 1e-3;
+  const fragile = (at, v) => (isOnPath(at) ? hvp(at, v) : (refusals++, [NaN, NaN]));
+  expectAt(minimize(f, grad, fragile, [3, 1]), Array.from(x));
+  expect(refusals).toBeGreaterThan(0);
+});
