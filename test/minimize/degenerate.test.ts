@@ -134,7 +134,9 @@ test('maxEvaluations holds for the runs that follow a valley, and they are count
   const ring = ([a, b]) => (calls++, 1 + (a * a + b * b - 4) ** 2);
   const whole = minimize(ring, [3, 1]);
   expect(whole).toMatchObject({ status: 'converged', evaluations: { f: calls } });
-  for (const maxEvaluations of range(10, (k) => whole.evaluations.f - 1 - 17 * k)) {
+  for (const maxEvaluations of range(10, (k) =>
+    Math.floor((0.99 - k / 15) * whole.evaluations.f),
+  )) {
     const result = minimize(ring, [3, 1], { maxEvaluations });
     expect(result).toMatchObject({ status: 'max-iterations', evaluations: { f: maxEvaluations } });
     expect(result.f).toBe(ring(result.x));
