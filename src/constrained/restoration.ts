@@ -1,6 +1,7 @@
 import { Divergence } from '../minimize/progress/divergence.js';
 import * as endings from '../minimize/stopping/endings.js';
 import type { Ending } from '../minimize/stopping/endings.js';
+import { FAR } from '../minimize/stopping/tolerances.js';
 import type { Task } from '../support/task.js';
 import { InteriorPoint } from './method.js';
 import type { Monitor, RunMonitor } from './monitor.js';
@@ -20,9 +21,6 @@ const FAST = 0.2;
 
 /** A constraint whose slope has all but vanished is weighed as at the start, up to this many times its size. */
 const VANISHED = 1e4;
-
-/** A variable that is this many times its start has gone further than the barrier alone would take it. */
-const FAR = 1e4;
 
 /** A constraint is named if it has this share of the largest violation. */
 const WORTH_NAMING = 1e-3;
@@ -174,6 +172,7 @@ export class Restoration implements Monitor {
       gain,
       false,
     );
+    // A barrier may push x some way out by itself.
     const far = this.#method!.hasLimits ? FAR : 1;
     return this.#divergence
       .runaways(point)
