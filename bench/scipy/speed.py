@@ -5,13 +5,18 @@ import time
 
 import numpy as np
 from common import solve, timed
+from design_problems import DESIGN_PROBLEMS
 from large_problems import LARGE_PROBLEMS, uneven
 from problems import PROBLEMS
+from ridge_sums import ridge_sum
 
 TIME_LIMIT = 20
 
 request = json.load(sys.stdin)
-f, grad, hvp, x0 = {**PROBLEMS, **LARGE_PROBLEMS}[request["name"]](request["n"])
+if "terms" in request:
+    f, grad, hvp, x0 = ridge_sum(request["x0"], request["terms"])
+else:
+    f, grad, hvp, x0 = {**PROBLEMS, **LARGE_PROBLEMS, **DESIGN_PROBLEMS}[request["name"]](request["n"])
 if request["isUneven"]:
     x0 = uneven(x0)
 

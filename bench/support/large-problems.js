@@ -2,7 +2,7 @@
 import { GRIDS } from './grid.js';
 
 /** Numbers in (0, 1) with no pattern, which NumPy gives to the last bit. */
-const scatter = (length, salt) =>
+export const scatter = (length, salt) =>
   Float64Array.from({ length }, (_, i) => {
     const k = ((i + 1) * 7919 + salt * 104729) % 1000003;
     return (((((k * k) % 1000003) * (k + 12345)) % 1000003) + 0.5) / 1000003;

@@ -14,18 +14,21 @@ export const python = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
   (command) => command && spawnSync(command, ['-c', 'import scipy'], { env }).status === 0,
 );
 
-/** Runs one of the scripts in scipy/ on a JSON request, and returns its JSON answer. */
-export function askScipy(name, request) {
-  const { status, stdout, stderr } = spawnSync(python, [script(name)], {
+/** Runs a script that prints JSON. */
+export function runPython(command, input) {
+  const { status, stdout, stderr } = spawnSync(python, ['-B', ...command], {
     env,
-    input: JSON.stringify(request),
+    input,
     encoding: 'utf8',
   });
   if (status !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
 }
 
-const encode = (vector) => Buffer.from(Float64Array.from(vector).buffer).toString('base64');
+/** Runs one of the scripts in scipy/ on a JSON request, and returns its JSON answer. */
+export const askScipy = (name, request) => runPython([script(name)], JSON.stringify(request));
+
+export const encode = (vector) => Buffer.from(Float64Array.from(vector).buffer).toString('base64');
 const decode = (text) => new Float64Array(Uint8Array.from(Buffer.from(text, 'base64')).buffer);
 
 /** SciPy's `minimize` on JavaScript callbacks, through a pipe. Good for counts, not for times. */
