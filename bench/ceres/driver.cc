@@ -59,14 +59,14 @@ void readPoseGraph(ceres::Problem& problem, std::vector<double>& x) {
   problem.SetParameterBlockConstant(x.data());
 }
 
-void readBundle(ceres::Problem& problem, std::vector<double>& x) {
+void readBundle(ceres::Problem& problem, std::vector<double>& x, ceres::LossFunction* loss) {
   int cameras, points, sightings, i, j;
   std::cin >> cameras >> points >> sightings;
   x.resize(9 * cameras + 3 * points);
   while (sightings--) {
     auto* sighting = new Sighting;
     std::cin >> i >> j >> sighting->seen[0] >> sighting->seen[1];
-    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Sighting, 2, 9, 3>(sighting), nullptr, &x[9 * i],
+    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Sighting, 2, 9, 3>(sighting), loss, &x[9 * i],
                              &x[9 * cameras + 3 * j]);
   }
   for (double& entry : x) std::cin >> entry;
@@ -77,7 +77,8 @@ int main() {
   std::cin >> kind;
   ceres::Problem problem;
   std::vector<double> x;
-  (kind == "poses" ? readPoseGraph : readBundle)(problem, x);
+  if (kind == "poses") readPoseGraph(problem, x);
+  else readBundle(problem, x, kind == "huber" ? new ceres::HuberLoss(1) : nullptr);
   const std::vector<double> start = x;
 
   ceres::Solver::Options options;

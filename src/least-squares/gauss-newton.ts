@@ -1,6 +1,6 @@
 import type { Point } from '../linalg/point.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
-import type { SparseSource } from '../linalg/sparse/structure.js';
+import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Differences } from '../derivatives/jacobian-differences.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';

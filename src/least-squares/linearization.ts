@@ -1,4 +1,7 @@
-import { strideOf } from '../linalg/workspace.js';
+import { PANEL_SPEED } from '../linalg/sparse/factor.js';
+import { NormalFactor } from '../linalg/sparse/normal-factor.js';
+import { NormalStructure } from '../linalg/sparse/normal-structure.js';
+import { strideOf, type Workspace } from '../linalg/workspace.js';
 import { Differencer } from '../derivatives/differencer.js';
 import type { Point } from '../linalg/point.js';
 import type { RunContext } from '../minimize/context.js';
@@ -13,15 +16,20 @@ import {
   SparseJacobian,
   type Jacobian,
 } from '../derivatives/jacobian.js';
-import { DENSE_UP_TO, PROBE_ABOVE, PROBING_PRICE } from '../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO, PROBE_ABOVE } from '../derivatives/sparsity/products.js';
+import { PROBING_PRICE } from '../derivatives/sparsity/operator-entries.js';
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
-import type { SparseForm, SparseSource } from '../linalg/sparse/structure.js';
+import type { SparseForm } from '../linalg/sparse/shifted.js';
+import type { SparseSource } from '../linalg/sparse/source.js';
 import { NormalProduct } from './normal-product.js';
 import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
 import type { Residuals } from './residuals.js';
 
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
+
+/** A fit's factor may cost this many products more than it is known to save, since JᵀJ is seldom well conditioned. */
+const CREDIT = 150;
 
 /** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
 export class Linearization implements SparseSource {
@@ -147,6 +155,26 @@ export class Linearization implements SparseSource {
         accuracy: this.differences ? Math.sqrt(Number.EPSILON) : 0,
       }
     );
+  }
+
+  plainWork({ matrix }: SparseForm): number {
+    return 2 * matrix.values.length + 4 * matrix.columns;
+  }
+
+  /** The whole factor, or else that of the diagonal blocks. */
+  seedFor(
+    space: Workspace,
+    form: SparseForm,
+    allowance: number,
+    mustBeExact: boolean,
+  ): NormalFactor | undefined {
+    const structure = new NormalStructure(form.matrix);
+    const cost = PANEL_SPEED * (allowance + CREDIT) * this.plainWork(form);
+    const whole = structure.wholeFactor(cost);
+    const symbolic = whole ?? (mustBeExact ? undefined : structure.blockFactor(cost));
+    const factor = symbolic && new NormalFactor(space, structure, symbolic);
+    if (factor) factor.isExact = !!whole;
+    return factor;
   }
 
   /** A fast form of Jᵀ·diag(weights)²·J·v, if J is sparse. */

@@ -5,7 +5,7 @@ import { mayHaveSimd, plainArena, simdArena, type Arena } from './arena.js';
 /** Arenas up to this many doubles (2 MiB) stay ready for the next run. */
 const SMALL = 2 ** 18;
 const KEPT_SMALL = 8;
-const KEPT_LARGE = 3;
+const KEPT_LARGE = 5;
 
 /** Engines allow about a hundred live memories in all. Runs hold this many, of which the last few go only to large ones. */
 const MOST_MEMORIES = 20;

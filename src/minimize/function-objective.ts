@@ -13,9 +13,9 @@ import { DifferencedGradient } from '../derivatives/differenced-gradient.js';
 import { DifferencedHessian } from '../derivatives/differenced-hessian.js';
 import { FORWARD_STEP } from '../derivatives/differencer.js';
 import { DifferencedProducts, type GradientProbe } from '../derivatives/differenced-products.js';
-import { PROBE_ABOVE } from '../derivatives/sparsity/recovery.js';
+import { PROBE_ABOVE } from '../derivatives/sparsity/products.js';
 import { SparseHessian } from '../derivatives/sparsity/sparse-hessian.js';
-import { SPARSE_UP_TO } from '../linalg/sparse/structure.js';
+import { SPARSE_UP_TO } from '../linalg/sparse/source.js';
 import { readPattern } from '../linalg/matrix.js';
 import { QuasiNewton } from '../derivatives/quasi-newton.js';
 
@@ -28,7 +28,7 @@ const STORE_UP_TO = 40;
 const STORE_GRADIENTS_UP_TO = 200;
 
 /** Once a step has taken this many products, it is worth a few more to look for an uneven scale. */
-const SLOW_STEP = 16;
+const SLOW_STEP = 6;
 
 /** How far each variable is moved to difference a derivative that the user gives. */
 export function stepOfUserGradient({ start, scale, space }: RunContext): GradientProbe['stepFor'] {
@@ -170,6 +170,7 @@ export class FunctionObjective implements Objective {
     const isSlow =
       this.#products >= SLOW_STEP && n > PROBE_ABOVE && n <= SPARSE_UP_TO && !!this.#grad;
     this.#products = 0;
+    this.sparse?.standIn(undefined);
     return isSlow && !this.#isEvenedOut ? this.#evenOutAt(point) : this.curvature.centerAt(point);
   }
 
@@ -181,7 +182,7 @@ export class FunctionObjective implements Objective {
 
   multiply(v: Float64Array, out: Float64Array): Task {
     this.#products++;
-    return this.curvature.multiply(v, out);
+    return (this.sparse ?? this.curvature).multiply(v, out);
   }
 
   rounding({ f, x }: Point): number {

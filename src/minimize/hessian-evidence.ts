@@ -71,20 +71,26 @@ export class HessianEvidence implements CurvatureEvidence {
     const { space, random } = this.context;
     if (!this.#mayRescale || this.objective.scale) return;
     const [signs, image] = [space.vector(), space.vector()];
-    const squares = new Float64Array(space.n);
-    for (let sample = 0; sample < SAMPLES; sample++) {
-      for (let i = 0; i < signs.length; i++) signs[i] = Math.sign(random.uniform());
+    const scale = (this.#candidate ??= space.vector());
+    const sizes = scale.fill(0);
+    let median = 0;
+    for (let sample = 1; sample <= SAMPLES; sample++) {
+      random.fillSigns(signs);
       yield* this.objective.curvature.multiply(signs, image);
-      for (let i = 0; i < signs.length; i++) squares[i] += image[i] * image[i];
+      space.multiply(image, image, image);
+      space.axpby(1 - 1 / sample, sizes, 1 / sample, image, sizes);
+      const anyRow = (): number => sizes[Math.floor(Math.abs(random.uniform()) * space.n)];
+      median = Float64Array.from({ length: ROWS_SAMPLED }, anyRow).sort()[ROWS_SAMPLED >> 1];
+      const largest = space.maxAbs(sizes);
+      if (!(largest > UNEVEN ** 2 * median && largest < Infinity)) return;
     }
-    const anyRow = (): number => squares[Math.floor(Math.abs(random.uniform()) * space.n)];
-    const median = Float64Array.from({ length: ROWS_SAMPLED }, anyRow).sort()[ROWS_SAMPLED >> 1];
-    const largest = squares.reduce((a, b) => Math.max(a, b));
-    if (!(median > 0 && largest > UNEVEN ** 2 * median && largest < Infinity)) return;
-    const scale = (this.balanced = this.#candidate ??= space.vector());
+    if (!(median > 0)) return;
+    // Where entries have one sign, as in a regression on counts, the row sums are sizes with no noise.
+    yield* this.objective.curvature.multiply(signs.fill(1), image);
     for (let i = 0; i < scale.length; i++) {
-      scale[i] = Math.sqrt(Math.sqrt(median / Math.max(squares[i], median)));
+      scale[i] = Math.sqrt(Math.sqrt(median / Math.max(sizes[i], image[i] ** 2 || 0, median)));
     }
+    this.balanced = scale;
   }
 
   /** Sets `sizes` to those of the scaled rows. Returns the largest, if their spread is not tolerated. */

@@ -1,6 +1,6 @@
 import type { Operator } from '../linalg/operator.js';
 import type { Point } from '../linalg/point.js';
-import type { SparseSource } from '../linalg/sparse/structure.js';
+import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Problem, Solver } from '../subproblem/problem.js';
 import type { Task } from '../support/task.js';
 

@@ -1,7 +1,9 @@
 import { Matrix } from 'ml-matrix';
-import { ShiftedFactor } from '../linalg/sparse/factor.js';
+import { PANEL_SPEED, SymmetricFactor, type ShiftedFactor } from '../linalg/sparse/factor.js';
 import { invertOnPattern } from '../linalg/sparse/inverse.js';
-import { Structure, type SparseForm } from '../linalg/sparse/structure.js';
+import { NormalFactor } from '../linalg/sparse/normal-factor.js';
+import { NormalStructure } from '../linalg/sparse/normal-structure.js';
+import type { SparseForm } from '../linalg/sparse/shifted.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Errors } from './spectrum.js';
 
@@ -27,6 +29,16 @@ export function refusal(n: number, reason: string): Errors {
 export const TOO_CONSTRAINED = `the problem has constraints, and more than ${WRITTEN_UP_TO} variables`;
 export const TOO_DENSE = `the problem has more than ${WRITTEN_UP_TO} variables, and no sparse factor that fits`;
 
+function exactFactor(
+  space: Workspace,
+  { matrix, isNormal }: SparseForm,
+): ShiftedFactor | undefined {
+  if (!isNormal) return SymmetricFactor.within(space, matrix, MOST_COST / PANEL_SPEED);
+  const structure = new NormalStructure(matrix);
+  const symbolic = structure.wideRows.length === 0 && structure.wholeFactor(MOST_COST);
+  return symbolic ? new NormalFactor(space, structure, symbolic) : undefined;
+}
+
 /**
  * The errors from the inverse of a sparse form, without forming that unless it is small.
  * @returns Nothing if the form has no exact factor of a reasonable size.
@@ -38,18 +50,18 @@ export function sparseErrors(
   variance: number,
 ): Errors | undefined {
   const { n } = space;
-  const structure = new Structure(form);
-  const symbolic = structure.wideRows.length === 0 && structure.wholeFactor(MOST_COST);
-  if (!symbolic) return undefined;
+  const factor = exactFactor(space, form);
+  if (!factor) return undefined;
   const singular = refusal(
     n,
     'the curvature is singular or indefinite here. Fix the variables that can move freely',
   );
-  const factor = new ShiftedFactor(space, structure, symbolic, 0);
+  factor.lift = 0;
   factor.load(form);
-  const curvatures = factor.diagonal();
+  factor.expand();
+  const curvatures = factor.diagonal;
   const face = { free, scale: curvatures.map((entry) => (entry > 0 ? entry ** -0.5 : 1)) };
-  if (curvatures.some((entry, j) => free[j] && !(entry > 0)) || !factor.factorize(0, 0, face)) {
+  if (curvatures.some((entry, j) => free[j] && !(entry > 0)) || !factor.factorize(0, face)) {
     return singular;
   }
   const columns = Array.from({ length: n <= WRITTEN_UP_TO ? n : 0 }, (_, j) => {

@@ -21,11 +21,11 @@ const ROUNDING_SLACK = 256 * Number.EPSILON;
  * Evidence that A + λI ⪰ 0, from products alone.
  *
  * Take z uniform in the cube [−1, 1]ⁿ. If u is a unit eigenvector whose eigenvalue lies below −λ
- * while all Ritz values lie above, then |uᵀz| ≤ ‖z‖/|p(−λ)| for each Lanczos polynomial p. And
- * |uᵀz| ≤ t has probability at most √2·t (Ball's bound on sections of a cube, 1986). So the
- * process runs until a Ritz value falls below −λ, or p has grown enough to make a miss unlikely.
- * 1/|p| is the relative residual of CG on (A + λI)y = z, and the same bound holds for
- * preconditioned CG, which takes over when there is a preconditioner.
+ * while all Ritz values lie above, then |uᵀz| ≤ ‖z‖/√Σpⱼ(−λ)² over the Lanczos polynomials pⱼ (the
+ * Christoffel function). And |uᵀz| ≤ t has probability at most √2·t (Ball's bound on sections of a
+ * cube, 1986). So the process runs until a Ritz value falls below −λ, or the sum has grown enough
+ * to make a miss unlikely. The residual of preconditioned CG on (A + λI)y = z bounds |uᵀz| in the
+ * same way, and takes over when there is a preconditioner.
  */
 export class Certificate {
   /** Vectors that it takes from the workspace, only if it is given a preconditioner. */
@@ -33,6 +33,8 @@ export class Certificate {
     return TruncatedCG.VECTORS + 2;
   }
 
+  /** The e-folds that the Lanczos polynomial has grown by, and those that it still must. */
+  progress: [number, number] = [0, 0];
   #A!: Products;
   #preconditioner: ShiftedSolver | undefined;
   #mask: Float64Array | undefined;
@@ -46,8 +48,8 @@ export class Certificate {
   constructor(
     private readonly space: Workspace,
     private readonly lanczos: Lanczos,
-    private readonly random: Random,
-    private readonly risk: number,
+    readonly random: Random,
+    readonly risk: number,
   ) {}
 
   /** @param mask Zero for the variables to leave out, and one for the rest. */
@@ -89,18 +91,22 @@ export class Certificate {
     const { lanczos } = this;
     const { diagonal, offDiagonal } = lanczos.T;
     const needed = (Math.SQRT2 * this.#startNorm) / this.risk;
-    let [magnitude, j, pivot, growth] = [A.magnitude, 0, 1, 1];
+    let [magnitude, j, pivot, growth, total] = [A.magnitude, 0, 1, 1, 1];
     for (;;) {
       // The slack follows ‖A‖, so the recurrence starts over when the estimate of that doubles.
-      if (A.magnitude > 2 * magnitude) [magnitude, j, growth] = [A.magnitude, 0, 1];
+      if (A.magnitude > 2 * magnitude) [magnitude, j, growth, total] = [A.magnitude, 0, 1, 1];
       for (; j < lanczos.size; j++) {
         const carried = j > 0 ? offDiagonal[j - 1] * (offDiagonal[j - 1] / pivot) : 0;
         pivot = diagonal[j] + shift + slack * magnitude - carried;
         if (pivot < 0 || (pivot === 0 && magnitude > 0)) return 'fails';
         growth *= pivot / offDiagonal[j];
+        total = Math.hypot(total, growth);
       }
-      if (growth >= needed || lanczos.exhausted) return 'holds';
-      if (A.spent()) return 'unknown';
+      if (total >= needed || lanczos.exhausted) return 'holds';
+      if (A.spent()) {
+        this.progress = [Math.log(total), Math.log(needed / total)];
+        return 'unknown';
+      }
       yield* lanczos.extend(A);
     }
   }

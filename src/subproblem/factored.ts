@@ -1,132 +1,145 @@
-import type { Face } from '../linalg/sparse/factor.js';
-import type { SparseSource } from '../linalg/sparse/structure.js';
+import type { Face } from '../linalg/sparse/shifted.js';
+import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Workspace } from '../linalg/workspace.js';
-import type { Random } from '../support/random.js';
 import type { Task } from '../support/task.js';
+import { SEEDED_SOLVE, WorkAccount } from './account.js';
+import type { Certificate } from './certificate.js';
 import type { Goal, Problem, Solution, Solver } from './problem.js';
 import { SeededSolver } from './seeded.js';
+import { testWithSeed, type Finding } from './seeded-certificate.js';
+import { SeededSystem } from './seeded-system.js';
 import { SparseSeed } from './sparse-seed.js';
 
-/** A solve with a factor takes about as long as this many products, so only those beyond them could be saved. */
-const UNAVOIDABLE = 10;
-
-/** Many short solves show less than one long one that a factor would pay. For a costly attempt they count by this share. */
-const PAST_SHARE = 0.25;
-
-/** A first factor may cost this many products more than have been spent without one. */
-const CREDIT = 150;
-
-/** After a refusal, the products spent must grow by this factor, and to the second figure, before the next attempt. */
-const BACKOFF = 4;
-const SECOND_ATTEMPT = 250;
-
-/** Each makes a negative eigenvalue's share grow by 4/3 or more against all that are not. */
-const INVERSE_ITERATIONS = 80;
-
 /**
- * Solves with a general method until that has cost as much as a sparse factorization would, and
- * from then on with the Riemannian solver, whose metric the factor seeds. Products are always
- * with A itself, so a factor that is old or wrong costs time and nothing else.
+ * Solves with a general method, or with the Riemannian solver in the metric of a sparse seed,
+ * whichever the account favours. A seed that is old or wrong costs time and nothing else.
  */
 export class FactoredSolver<Posed extends Problem & Face> implements Solver<Posed> {
-  static get VECTORS(): number {
-    return SeededSolver.VECTORS;
-  }
-
-  private readonly seed: SparseSeed;
+  readonly #seed: SparseSeed;
+  readonly #system: SeededSystem;
   readonly #seeded: SeededSolver;
+  readonly #account: WorkAccount;
   #problem!: Posed;
-  /** The products that a whole factor might have saved so far, and the number at which to try for one. */
-  #wasted = 0;
-  #wastedHere = 0;
-  #nextAttempt: number;
+
   constructor(
     private readonly space: Workspace,
     private readonly general: Solver<Posed>,
     source: SparseSource,
   ) {
-    this.seed = new SparseSeed(space, source, SeededSolver.footprint(space.n));
-    this.#seeded = new SeededSolver(space, this.seed);
-    this.#nextAttempt = source.firstPrice;
-  }
-
-  /** Whether there is a factor of all of A. */
-  get isWhole(): boolean {
-    return this.seed.isWhole;
-  }
-
-  /** The products that may be spent without a factor before the next attempt at one. */
-  get patience(): number {
-    return this.isWhole ? Infinity : this.#nextAttempt - this.#wasted;
+    this.#seed = new SparseSeed(space, source);
+    this.#system = new SeededSystem(space, this.#seed);
+    this.#seeded = new SeededSolver(this.#system);
+    this.#account = new WorkAccount(source.firstPrice);
   }
 
   /** Call when A has changed. */
   outdate(): void {
-    this.seed.isCurrent = false;
+    this.#seed.isCurrent = false;
   }
 
   reset(problem: Posed): void {
-    this.#problem = problem;
-    this.#seeded.reset(problem);
-    if (this.#nextAttempt >= SECOND_ATTEMPT) this.#wasted -= (1 - PAST_SHARE) * this.#wastedHere;
-    this.#wastedHere = 0;
+    this.#system.pose((this.#problem = problem));
     this.general.reset(problem);
   }
 
-  /** Counts products that were spent for want of a factor, and tries for one if they are enough. */
-  *charge(products: number): Task {
-    this.#waste(products);
-    if (this.patience > 0) return;
-    this.seed.allowance = this.#wasted + CREDIT;
-    this.#nextAttempt = Math.max(BACKOFF * this.#wasted, SECOND_ATTEMPT);
-    this.seed.drop();
-    yield* this.seed.load();
+  /** Looks for a first seed, or for an exact one, if enough is at stake. */
+  *#improve(saving: number, hasFuture: boolean): Task {
+    const allowance = this.#seed.isExact ? undefined : this.#account.allowance(saving, hasFuture);
+    if (allowance !== undefined) yield* this.#seed.improve(allowance);
   }
 
-  #waste(products: number): void {
-    this.#wasted += Math.max(0, products);
-    this.#wastedHere += Math.max(0, products);
-  }
-
+  /** It goes in stretches, each as long as all before it, which show how fast the residual falls. */
   *solve(goal: Goal, out: Float64Array): Task<Solution> {
-    const { A } = this.#problem;
+    const [seed, account] = [this.#seed, this.#account];
+    const { A, b } = this.#problem;
     const { limit } = A;
-    for (let free = UNAVOIDABLE; ; free = 0) {
-      yield* this.charge(0);
-      const before = A.count;
-      A.limit = Math.min(limit, before + free + Math.ceil(this.patience));
-      const solution =
-        (this.seed.factor && (yield* this.#seeded.solve(goal, out))) ??
-        (yield* this.general.solve(goal, out));
+    const { residual, lastResidual = 0 } = goal;
+    const hasFuture = lastResidual < residual;
+    yield* this.#improve(0, hasFuture);
+    for (let spent = 0, isSeeded = account.isSeedCheaper; ;) {
+      isSeeded &&= !!seed.inverse;
+      const [count, work] = [A.count, seed.spent];
+      const stretch = isSeeded
+        ? Math.max(2 * SEEDED_SOLVE, seed.isExact ? Infinity : spent / seed.iterationPrice)
+        : Math.max(spent, account.patience);
+      A.limit = Math.min(limit, count + Math.ceil(stretch));
+      const solution = yield* (isSeeded ? this.#seeded : this.general).solve(goal, out);
       // Solvers stop a little early to leave room for finishing.
-      const wasCut = A.limit < limit && A.spent(2) && solution.residualNorm > goal.residual;
+      const isCut = A.limit < limit && A.spent(2) && !A.halted;
       A.limit = limit;
-      if (!this.isWhole) this.#waste(A.count - before - free);
-      if (!wasCut || A.halted) return solution;
-      this.#wasted = Math.max(this.#wasted, this.#nextAttempt);
+      if (process.env.LOG)
+        console.log(
+          '  ',
+          isSeeded ? 'seeded' : 'plain',
+          A.count - count,
+          (seed.spent - work).toFixed(0),
+          (solution?.residualNorm! / this.space.norm(b)).toPrecision(2),
+          (goal.residual / this.space.norm(b)).toPrecision(2),
+          solution?.onBoundary ? 'boundary' : '',
+          isCut ? 'cut' : '',
+          seed.shift,
+          seed.inverse?.constructor.name,
+        );
+      if (!solution) continue;
+      const { residualNorm, onBoundary } = solution;
+      spent += isSeeded ? seed.spent - work : A.count - count;
+      if (!isCut || residualNorm <= residual) {
+        account.record(spent, isSeeded, onBoundary);
+        return solution;
+      }
+      if (onBoundary && !isSeeded) continue;
+      if (isSeeded || !seed.inverse) {
+        const above = (level: number): number => Math.log(residualNorm / level);
+        const gained = -above(this.space.norm(b));
+        const saving = account.saving(spent, gained, above(residual), above(lastResidual));
+        yield* this.#improve(saving, hasFuture);
+      }
+      if (isSeeded || !seed.inverse) continue;
+      account.recordTakeover(spent);
+      [isSeeded, spent] = [true, 0];
     }
   }
 
   /**
-   * Whether A + shift·I is positive definite on a face, by a factorization of its present entries.
-   * If not, `direction` gets a unit vector that leans towards the lowest eigenvectors. Nothing if there is no whole factor.
+   * Whether A + accuracy·‖A‖·I is positive definite on a face. The certificate tries first, until
+   * its pace shows that a seed would pay. If it fails, it has the direction.
+   * @param direction Gets a unit vector of negative curvature, if a seed finds one.
    */
-  *isDefinite(
-    shift: number,
+  *test(
+    certificate: Certificate,
+    accuracy: number,
     face: Face,
-    random: Random,
     direction: Float64Array,
-  ): Task<boolean | undefined> {
-    const { seed, space } = this;
-    if (!(yield* seed.load()) || !seed.isWhole) return undefined;
-    if (seed.tryShift(shift, face)) return true;
-    if (!seed.factorize(shift, shift, face)) return undefined;
-    // The shift is now within a small factor of the lowest eigenvalue, so inverse iteration is quick.
-    random.fillUniform(direction);
-    for (let count = 0; count < INVERSE_ITERATIONS; count++) {
-      seed.factor!.solve(direction, direction, face);
-      space.normalize(direction, direction);
+  ): Task<Finding | 'fails'> {
+    const [seed, account] = [this.#seed, this.#account];
+    const { A } = this.#problem;
+    const { limit, count } = A;
+    const stretch = (least: number): number =>
+      (A.limit = Math.min(limit, A.count + Math.max(least, A.count - count)));
+    for (let mayUseSeed = true; ;) {
+      // One product gives the size of A.
+      if (mayUseSeed) stretch(seed.inverse && account.isSeedCheaper ? 1 : SEEDED_SOLVE);
+      const verdict = yield* certificate.test(0, accuracy);
+      A.limit = limit;
+      if (verdict !== 'unknown' || A.spent()) return verdict;
+      const saving = account.saving(A.count - count, ...certificate.progress);
+      if (!seed.inverse) yield* this.#improve(Math.min(saving, limit - A.count), false);
+      while (seed.inverse && mayUseSeed) {
+        const work = seed.spent;
+        stretch(4 * SEEDED_SOLVE);
+        this.#system.pose({ ...this.#problem, ...face });
+        const finding = yield* testWithSeed(
+          this.#system,
+          accuracy * A.magnitude,
+          certificate,
+          direction,
+        );
+        A.limit = limit;
+        if (finding !== 'unknown') return finding;
+        mayUseSeed = !seed.isExact && !A.spent();
+        // The next try starts anew, and is twice as long.
+        if (mayUseSeed) yield* this.#improve(2 * (seed.spent - work), false);
+      }
     }
-    return false;
   }
 }

@@ -81,6 +81,8 @@ export interface Goal {
   readonly rounding: number;
   /** The most products to spend once the solution is known to lie on the boundary. */
   readonly boundaryProducts?: number;
+  /** The residual at which the caller's whole run will end, if it knows. */
+  readonly lastResidual?: number;
   readonly observer?: Observer | undefined;
 }
 

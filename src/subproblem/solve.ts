@@ -1,7 +1,7 @@
 import { isSparse } from '../linalg/matrix.js';
 import type { ExplicitOperator } from '../linalg/operator.js';
 import { Workspace } from '../linalg/workspace.js';
-import { SPARSE_UP_TO } from '../linalg/sparse/structure.js';
+import { SPARSE_UP_TO } from '../linalg/sparse/source.js';
 import { Host } from '../support/host.js';
 import { checkOptions } from '../support/options.js';
 import { Random } from '../support/random.js';
@@ -144,8 +144,8 @@ function* run(
       (A.spent(2) || solution.residualNorm > residualThreshold(aim, A, space.norm(x)));
     A.limit = limit;
     if (wasCut) {
-      const metric = new SparseMetric(space, sparse);
-      if (yield* metric.prepare()) {
+      const metric = SparseMetric.of(space, sparse);
+      if (metric) {
         certificate.reset(A, metric);
         solver.reset({ ...problem, preconditioner: metric });
       }

@@ -1,9 +1,11 @@
+import { Band } from '../linalg/sparse/band.js';
+import { SymmetricFactor } from '../linalg/sparse/factor.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
-import type { SparseForm } from '../linalg/sparse/structure.js';
+import { BAND_PRICE, plainWork } from '../linalg/sparse/seeds.js';
+import type { ShiftedInverse } from '../linalg/sparse/shifted.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
 import type { ShiftedSolver } from './problem.js';
-import { SparseSeed } from './sparse-seed.js';
 
 /** A subproblem that takes more products than this is worth a factor that costs up to the second figure. */
 export const PRODUCTS_BEFORE_FACTOR = 100;
@@ -31,48 +33,47 @@ export class SparseMetric implements ShiftedSolver {
   /** Too high to keep any shift from it: it finds the true limit by failing. */
   readonly minEigenvalue: number;
   readonly resolution: number;
-  readonly #seed: SparseSeed;
+  #shift = NaN;
   /** −λmin lies between these shifts. */
   #failed: number;
   #worked: number;
   #asked = NaN;
   #solves = Infinity;
 
-  constructor(
-    space: Workspace,
+  private constructor(
+    private readonly factor: ShiftedInverse,
     private readonly matrix: Sparse,
   ) {
-    this.#seed = new SparseSeed(
-      space,
-      { firstPrice: 0, price: 0, errorInSlope: () => 0, form: () => this.#form() },
-      0,
-    );
-    this.#seed.allowance = ALLOWANCE;
     this.#worked = this.minEigenvalue = 2 * rowSumNorm(matrix);
     this.#failed = -this.#worked;
     this.resolution = RESOLUTION * this.#worked;
   }
 
-  *#form(): Task<SparseForm> {
-    return { matrix: this.matrix, isNormal: false };
-  }
-
-  /** False if the factor would cost too much. */
-  *prepare(): Task<boolean> {
-    return (yield* this.#seed.load()) && this.#seed.isWhole && this.#factorize(this.#worked);
+  /** Nothing if the factor would cost too much. */
+  static of(space: Workspace, matrix: Sparse): SparseMetric | undefined {
+    const unit = plainWork(matrix);
+    const factor =
+      Band.within(matrix, BAND_PRICE * unit) ??
+      SymmetricFactor.within(space, matrix, ALLOWANCE * unit);
+    factor?.load({ matrix });
+    const metric = factor && new SparseMetric(factor, matrix);
+    return metric && metric.#factorize(metric.#worked) ? metric : undefined;
   }
 
   *solveShifted(shift: number, v: Float64Array, out: Float64Array): Task {
-    const seed = this.#seed;
+    const { factor } = this;
     // Conjugate gradients ask for one shift throughout, and need one factor throughout.
-    const hasMoved = shift !== this.#asked && Math.abs(shift - seed.shift) > this.resolution;
-    if (hasMoved && this.#solves * seed.iterationPrice >= 2 * seed.factorPrice) {
+    const hasMoved = shift !== this.#asked && Math.abs(shift - this.#shift) > this.resolution;
+    if (
+      hasMoved &&
+      this.#solves * (factor.solveWork + 3 * plainWork(this.matrix)) >= 2 * factor.setupWork
+    ) {
       this.#factorize(shift);
       this.#solves = 0;
     }
     this.#asked = shift;
     this.#solves++;
-    seed.factor!.solve(v, out, {});
+    factor.solve(v, out, {});
   }
 
   #factorize(shift: number): boolean {
@@ -85,7 +86,8 @@ export class SparseMetric implements ShiftedSolver {
   }
 
   #try(shift: number): boolean {
-    const isDefinite = this.#seed.tryShift(shift, {});
+    const isDefinite = this.factor.factorize(shift, {});
+    this.#shift = isDefinite ? shift : NaN;
     if (isDefinite) this.#worked = Math.min(this.#worked, shift);
     else this.#failed = shift;
     return isDefinite;

@@ -1,74 +1,85 @@
-import { ShiftedFactor, type Face } from '../linalg/sparse/factor.js';
-import { Structure, type SparseSource } from '../linalg/sparse/structure.js';
-import type { Symbolic } from '../linalg/sparse/symbolic.js';
+import type { Face, ShiftedInverse, SparseForm } from '../linalg/sparse/shifted.js';
+import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
-
-/** Multiply-adds in dense panels run this much faster than those of a sparse product. */
-const PANEL_SPEED = 4;
-
-/** The share of the diagonal that is added at first, so that a singular matrix has a factor. */
-const FIRST_LIFT = 1e-13;
-
-/** The share for a JᵀJ that proves singular. A smaller one would let errors push x along its null space. */
-const SINGULAR_LIFT = 1e-10;
 
 /** A shift that fails grows by this, and one within this of the multiplier is as good as it. */
 const SHIFT_STEP = 4;
 const MOST_TRIES = 30;
 
-/** A sparse factor of A + σI, from this point or an earlier one, with what it costs to use and to renew. */
+/** The work on vectors in an iteration with a seed, for each variable. */
+const VECTOR_WORK = 12;
+
+/** An inverse of A + σI, from this point or an earlier one. Its prices are in products. */
 export class SparseSeed {
-  factor: ShiftedFactor | undefined;
-  /** Whether the factor is of all of A, and not of its diagonal blocks. */
-  isWhole = false;
+  inverse: ShiftedInverse | undefined;
   /** Whether the entries are those of the present point. */
   isCurrent = false;
   /** σ, or NaN while there are no factors. */
   shift = NaN;
-  /** The prices of a factorization and of an iteration that uses one, in products. */
-  factorPrice = 0;
-  iterationPrice = 0;
-  /** The most that finding and making a factor may cost, in products. */
-  allowance = 0;
+  /** The most that finding the entries may cost, and the same for a factorization. */
+  #allowance = 0;
+  /** What entries, factorizations and iterations have cost so far. */
+  spent = 0;
   /** The free variables of the last factorization, and whether the present ones are the same. */
   #free: Float64Array | undefined;
   #isOnFace = true;
   /** A shift that is known to be too small for the present entries. */
   #failed = 0;
-  #lift = FIRST_LIFT;
-  #isRankTested = false;
-  #accuracy = 0;
-  #structure: Structure | undefined;
+  #form: SparseForm | undefined;
+  #plainWork = 1;
 
-  /** @param extra Doubles to leave free in the factor's workspace. */
   constructor(
-    private readonly parent: Workspace,
+    private readonly space: Workspace,
     readonly source: SparseSource,
-    private readonly extra: number,
   ) {}
 
-  /** Gets the present entries, and lays out the best factor within the allowance. False if there is none. */
-  *load(): Task<boolean> {
-    const { allowance } = this;
-    if (this.isCurrent) return true;
-    const form = yield* this.source.form(allowance);
-    if (!form || !this.#structure?.describes(form)) {
-      this.#adopt(undefined);
-      this.#structure = form && new Structure(form);
-    }
-    const structure = this.#structure;
-    if (!form || !structure) return false;
-    const cost = PANEL_SPEED * allowance * structure.productCost;
-    if (!this.factor) this.#adopt(structure.wholeFactor(cost), true);
-    if (!this.factor) this.#adopt(structure.blockFactor(cost));
-    this.factor?.load(form);
-    this.#failed = 0;
-    this.#accuracy = form.accuracy ?? 0;
-    return (this.isCurrent = this.factor !== undefined);
+  get isExact(): boolean {
+    return !!this.inverse?.isExact;
   }
 
-  /** Whether the factor is of the present entries, on the present face. */
+  get renewalPrice(): number {
+    return this.inverse!.setupWork / this.#plainWork + (this.isCurrent ? 0 : this.source.price);
+  }
+
+  get iterationPrice(): number {
+    return 1 + (this.inverse!.solveWork + VECTOR_WORK * this.space.n) / this.#plainWork;
+  }
+
+  /** Looks for a first inverse, or for an exact one in place of the one at hand. */
+  *improve(allowance: number): Task {
+    this.#allowance = Math.max(this.#allowance, allowance);
+    if (!this.inverse) return void (yield* this.load());
+    const form = this.#form!;
+    const exact = this.source.seedFor(this.space, form, allowance, true);
+    if (!exact) return;
+    this.drop();
+    [this.inverse, this.#form] = [exact, form];
+  }
+
+  /** Gets the present entries, and an inverse for them within the allowance. False if there is none. */
+  *load(): Task<boolean> {
+    const { space, source, isExact } = this;
+    if (this.isCurrent) return true;
+    const form = yield* source.form(this.#allowance);
+    this.spent += source.price;
+    if (!form) return this.drop();
+    if (form.matrix.identity !== this.#form?.matrix.identity) {
+      // A pattern that has changed gets the same kind of inverse, if it can.
+      this.drop();
+      this.inverse = isExact ? source.seedFor(space, form, this.#allowance, true) : undefined;
+      this.inverse ??= source.seedFor(space, form, this.#allowance, false);
+      if (!this.inverse) return false;
+      this.#plainWork = source.plainWork(form);
+    }
+    this.inverse!.load((this.#form = form));
+    source.standIn?.(this.inverse);
+    this.#failed = 0;
+    this.shift = NaN;
+    return (this.isCurrent = true);
+  }
+
+  /** Whether the inverse is of the present entries, on the present face. */
   get isFresh(): boolean {
     return this.isCurrent && this.#isOnFace;
   }
@@ -78,48 +89,27 @@ export class SparseSeed {
     if (!this.#isOnFace) this.#failed = 0;
   }
 
-  #provesSingular(face: Face): boolean {
-    if (this.#isRankTested || this.#lift > FIRST_LIFT || this.shift > FIRST_LIFT) return false;
-    this.#isRankTested = true;
-    return this.factor!.isSingular(face);
-  }
-
-  /** Frees the factor. The next `load` chooses anew. */
-  drop(): void {
-    this.#adopt(undefined);
-  }
-
-  #adopt(symbolic: Symbolic | undefined, isWhole: boolean = false): void {
-    if (this.factor) this.parent.discard(this.factor.space);
-    this.factor = undefined;
-    this.isCurrent = false;
+  /** Frees the inverse. The next `load` chooses anew. */
+  drop(): false {
+    this.source.standIn?.(undefined);
+    this.inverse?.release?.();
+    this.inverse = this.#form = undefined;
     this.shift = NaN;
-    this.isWhole = isWhole && symbolic !== undefined;
-    if (!symbolic) return;
-    const structure = this.#structure!;
-    const { productCost, terms } = structure;
-    const entries = symbolic.firstValues[symbolic.panels];
-    this.factor = new ShiftedFactor(this.parent, structure, symbolic, this.extra);
-    this.factorPrice =
-      (symbolic.cost / PANEL_SPEED + 2 * (entries + terms) + 100 * symbolic.panels) / productCost;
-    this.iterationPrice = 1 + (2 * entries + 20 * this.parent.n) / productCost;
+    return (this.isCurrent = false);
   }
 
   /** Whether a factorization for this multiplier would be much like the one at hand. */
   suits(multiplier: number): boolean {
-    const wanted = Math.max(multiplier, SHIFT_STEP * this.#failed);
-    // In JᵀJ with unit columns, the lift is a shift too.
-    const lift = this.#structure!.runs ? this.#lift : 0;
-    return (
-      this.isFresh &&
-      wanted + lift <= SHIFT_STEP * (this.shift + lift) &&
-      this.shift + lift <= SHIFT_STEP * (wanted + lift)
-    );
+    const ridge = this.inverse!.ridge ?? 0;
+    const wanted = Math.max(multiplier, SHIFT_STEP * this.#failed) + ridge;
+    const shift = this.shift + ridge;
+    return this.isFresh && wanted <= SHIFT_STEP * shift && shift <= SHIFT_STEP * wanted;
   }
 
-  /** Factorizes with exactly this shift. False if A + shift·I is not positive definite. */
+  /** Factorizes with exactly this shift. False if A + shift·I proves not to be positive definite. */
   tryShift(shift: number, face: Face): boolean {
-    const isDefinite = this.factor!.factorize(shift, this.#lift, face);
+    const isDefinite = this.inverse!.factorize(shift, face);
+    this.spent += this.renewalPrice;
     this.#free = face.free?.slice();
     this.#isOnFace = true;
     this.shift = isDefinite ? shift : NaN;
@@ -133,13 +123,9 @@ export class SparseSeed {
   factorize(multiplier: number, leastShift: number, face: Face): boolean {
     let shift = Math.max(multiplier, SHIFT_STEP * this.#failed);
     for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const isDefinite = this.tryShift(shift, face);
-      if (this.#structure!.runs) {
-        if (isDefinite && !this.#provesSingular(face)) return true;
-        this.#lift = Math.max(SINGULAR_LIFT, 10 * this.#accuracy, 100 * this.#lift);
-      } else if (isDefinite) return true;
-      else shift = Math.max(SHIFT_STEP * (this.#failed = shift), leastShift);
+      if (this.tryShift(shift, face)) return true;
+      shift = Math.max(SHIFT_STEP * (this.#failed = shift), leastShift);
     }
-    return false;
+    return this.drop();
   }
 }

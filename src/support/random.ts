@@ -1,5 +1,13 @@
 const DEFAULT_SEED = 1;
 
+const STEP = 0x9e3779b9 | 0;
+
+function scrambled(bits: number): number {
+  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return ((bits ^ (bits >>> 16)) + 0.5) / 2 ** 31;
+}
+
 /** A seeded generator: a Weyl sequence through MurmurHash3's 32-bit finalizer. */
 export class Random {
   #state: number;
@@ -11,14 +19,19 @@ export class Random {
 
   /** Uniform on (−1, 1), and never 0. */
   uniform(): number {
-    let bits = (this.#state = (this.#state + 0x9e3779b9) | 0);
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return ((bits ^ (bits >>> 16)) + 0.5) / 2 ** 31;
+    return scrambled((this.#state = (this.#state + STEP) | 0));
   }
 
   fillUniform(out: Float64Array): void {
-    for (let i = 0; i < out.length; i++) out[i] = this.uniform();
+    let state = this.#state;
+    for (let i = 0; i < out.length; i++) out[i] = scrambled((state = (state + STEP) | 0));
+    this.#state = state;
+  }
+
+  /** Entries of ±1. */
+  fillSigns(out: Float64Array): void {
+    this.fillUniform(out);
+    for (let i = 0; i < out.length; i++) out[i] /= Math.abs(out[i]);
   }
 
   /** Standard normal entries, by the Box-Muller transform. */

@@ -108,6 +108,8 @@ export function copyNumbers(value: unknown, name: string, out: Float64Array): vo
 
 /** Sets x to zero. The built-in `fill` has a fixed cost that short vectors feel. */
 export function clear(x: Float64Array): void {
-  if (x.length > 32) x.fill(0);
+  // Engines clear bytes several times as fast as doubles.
+  if (x.length > 512) new Uint8Array(x.buffer, x.byteOffset, x.byteLength).fill(0);
+  else if (x.length > 32) x.fill(0);
   else for (let i = 0; i < x.length; i++) x[i] = 0;
 }

@@ -149,7 +149,8 @@ test('verbose prints a row per iteration', () => {
 test('a preconditioner saves products and keeps the answer', () => {
   const problem = stiff(1000);
   const x0 = range(1000, Math.sin);
-  const plain = minimize(problem, x0);
+  // The default method would find this diagonal by itself.
+  const plain = minimize(problem, x0, { subproblem: 'steihaug' });
   const diagonalAt = (x) => ({
     diagonal: problem.hvp(
       x,

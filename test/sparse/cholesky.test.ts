@@ -2,18 +2,28 @@ import fc from 'fast-check';
 import { solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { SparseMatrix } from '../../src/linalg/matrix';
-import { ShiftedFactor } from '../../src/linalg/sparse/factor';
-import { Structure } from '../../src/linalg/sparse/structure';
+import { Band } from '../../src/linalg/sparse/band';
+import { SymmetricFactor } from '../../src/linalg/sparse/factor';
+import { NormalFactor } from '../../src/linalg/sparse/normal-factor';
+import { NormalStructure } from '../../src/linalg/sparse/normal-structure';
 import { Workspace } from '../../src/linalg/workspace';
 import { compressedRows, distance, eigen, generator, norm, range } from '../helpers/algebra';
 import { forAll } from '../helpers/property';
 
-function factorOf(rows, isNormal, use) {
+const supernodal = (space, matrix) => SymmetricFactor.within(space, matrix, Infinity);
+const band = (_, matrix) => Band.within(matrix, Infinity);
+
+function normalFactor(space, matrix) {
+  const structure = new NormalStructure(matrix);
+  return new NormalFactor(space, structure, structure.wholeFactor(Infinity));
+}
+
+function factorOf(rows, make, use) {
   const n = rows[0].length;
-  const form = { matrix: new SparseMatrix(compressedRows(rows), 'M', rows.length, n), isNormal };
-  const structure = new Structure(form);
+  const form = { matrix: new SparseMatrix(compressedRows(rows), 'M', rows.length, n) };
   const space = new Workspace(n, 0, '');
-  const factor = new ShiftedFactor(space, structure, structure.wholeFactor(Infinity), 0);
+  const factor = make(space, form.matrix);
+  factor.lift = 0;
   factor.load(form);
   try {
     return use(factor);
@@ -47,38 +57,41 @@ describe.each([
     seed: fc.nat(),
   });
 
-  test('factorize just the shifts above the lowest eigenvalue, and solve as a dense method does', () => {
-    forAll(cases, 40, ({ n, block, density, seed }) => {
-      const random = generator(seed);
-      const A = randomSymmetric(n, block, density, random);
-      const scale = Float64Array.from(range(n, () => 0.5 + random.uniform()));
-      const free = Float64Array.from(range(n, (i) => Number(i === 0 || random.uniform() < 0.8)));
-      const kept = range(n).filter((i) => free[i]);
-      const onFace = kept.map((i) => kept.map((j) => scale[i] * A[i][j] * scale[j]));
-      const edge = -eigen(onFace).values[0];
-      const b = free.map((on) => on * random.normal());
-      const x = new Float64Array(n);
-      factorOf(A, false, (factor) => {
-        expect(factor.factorize(edge - 1e-6, 0, { scale, free })).toBe(false);
-        expect(factor.factorize(edge + 0.1, 0, { scale, free })).toBe(true);
-        factor.solve(b, x, { scale, free });
+  test.each([supernodal, band])(
+    'factorize (%o) just the shifts above the lowest eigenvalue, and solve as a dense method does',
+    (make) => {
+      forAll(cases, 40, ({ n, block, density, seed }) => {
+        const random = generator(seed);
+        const A = randomSymmetric(n, block, density, random);
+        const scale = Float64Array.from(range(n, () => 0.5 + random.uniform()));
+        const free = Float64Array.from(range(n, (i) => Number(i === 0 || random.uniform() < 0.8)));
+        const kept = range(n).filter((i) => free[i]);
+        const onFace = kept.map((i) => kept.map((j) => scale[i] * A[i][j] * scale[j]));
+        const edge = -eigen(onFace).values[0];
+        const b = free.map((on) => on * random.normal());
+        const x = new Float64Array(n);
+        factorOf(A, make, (factor) => {
+          expect(factor.factorize(edge - 1e-6, { scale, free })).toBe(false);
+          expect(factor.factorize(edge + 0.1, { scale, free })).toBe(true);
+          factor.solve(b, x, { scale, free });
+        });
+        const shifted = onFace.map((row, i) =>
+          row.map((entry, j) => entry + (i === j) * (edge + 0.1)),
+        );
+        const expected = solve(
+          shifted,
+          kept.map((i) => [b[i]]),
+        ).to1DArray();
+        expect(
+          distance(
+            kept.map((i) => x[i]),
+            expected,
+          ),
+        ).toBeLessThan(1e-10 * norm(expected));
+        expect(x.filter((entry, i) => !free[i] && entry !== 0)).toHaveLength(0);
       });
-      const shifted = onFace.map((row, i) =>
-        row.map((entry, j) => entry + (i === j) * (edge + 0.1)),
-      );
-      const expected = solve(
-        shifted,
-        kept.map((i) => [b[i]]),
-      ).to1DArray();
-      expect(
-        distance(
-          kept.map((i) => x[i]),
-          expected,
-        ),
-      ).toBeLessThan(1e-10 * norm(expected));
-      expect(x.filter((entry, i) => !free[i] && entry !== 0)).toHaveLength(0);
-    });
-  });
+    },
+  );
 
   test('solve the normal equations of a Jacobian', () => {
     forAll(cases, 30, ({ n, block, seed }) => {
@@ -92,8 +105,8 @@ describe.each([
         range(n, (j) => J.reduce((sum, row) => sum + row[i] * row[j], 0.01 * (i === j))),
       );
       const [b, x] = [Float64Array.from(range(n, normal)), new Float64Array(n)];
-      factorOf(J, true, (factor) => {
-        expect(factor.factorize(0.01, 0, {})).toBe(true);
+      factorOf(J, normalFactor, (factor) => {
+        expect(factor.factorize(0.01, {})).toBe(true);
         factor.solve(b, x, {});
       });
       const expected = solve(
@@ -105,17 +118,21 @@ describe.each([
   });
 });
 
-function structureOf(n, edges) {
+/** The shape of a graph's factor, if that costs no more than this many products. */
+function symbolicOf(n, edges, products = Infinity) {
   const [rows, columns] = [0, 1].map((end) => edges.map((edge) => edge[end]));
   const matrix = new SparseMatrix({ rows, columns, values: rows.map(() => 1) }, 'M', n, n);
-  return new Structure({ matrix, isNormal: false });
+  const space = new Workspace(n, 0, '');
+  const factor = SymmetricFactor.within(space, matrix, products * (edges.length + 4 * n));
+  space.release();
+  return factor?.cholesky.symbolic;
 }
 
 test('an arrow that points the wrong way has a factor of linear size', () => {
-  const { firstValues, panels } = structureOf(
+  const { firstValues, panels } = symbolicOf(
     5000,
     range(5000, (i) => [0, i]),
-  ).wholeFactor(Infinity);
+  );
   expect(firstValues[panels]).toBeLessThan(4 * 5000);
 });
 
@@ -125,15 +142,12 @@ test('a shuffled grid has a smaller factor than the band of its natural order', 
   const edges = range(side * (side - 1)).flatMap((k) =>
     [1, side].map((step) => [name(k), name(k + step)]),
   );
-  const { firstValues, panels } = structureOf(side ** 2, edges).wholeFactor(Infinity);
+  const { firstValues, panels } = symbolicOf(side ** 2, edges);
   expect(firstValues[panels]).toBeLessThan(side ** 3 / 2);
 });
 
 test('a factor that would fill in is refused', () => {
   const { uniform } = generator(1);
-  const structure = structureOf(
-    5000,
-    range(40_000, () => range(2, () => Math.floor(5000 * uniform()))),
-  );
-  expect(structure.wholeFactor(1000 * structure.productCost)).toBeUndefined();
+  const edges = range(40_000, () => range(2, () => Math.floor(5000 * uniform())));
+  expect(symbolicOf(5000, edges, 250)).toBeUndefined();
 });

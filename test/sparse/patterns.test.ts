@@ -10,7 +10,6 @@ import {
   sum,
 } from 'trust-region/autodiff';
 import { expect, test } from 'vitest';
-import { probeDiagonals } from '../../src/derivatives/sparsity/diagonals';
 import { probePattern } from '../../src/derivatives/sparsity/probing';
 import { TRACED_PATTERN } from '../../src/linalg/sparse/pattern';
 import { runSync } from '../../src/support/task';
@@ -53,14 +52,6 @@ test('probing gives up on a dense matrix at once', () => {
   }
   expect(runSync(probePattern(probe, 50, 5000, Infinity))).toBeUndefined();
   expect(calls).toBeLessThan(10);
-});
-
-test('the diagonals of a grid are found exactly', () => {
-  const side = 23;
-  const apart = (a, b) =>
-    Math.abs((a % side) - (b % side)) + Math.abs(Math.floor(a / side) - Math.floor(b / side));
-  const rows = range(side ** 2, (i) => range(side ** 2).filter((j) => apart(i, j) <= 1));
-  expect(rowsOf(runSync(probeDiagonals(probeOf(rows), side ** 2)))).toEqual(rows);
 });
 
 const mixed = (x) =>

@@ -1,6 +1,7 @@
 import { EXACT } from '../../derivatives/curvature.js';
 import { DifferencedProducts } from '../../derivatives/differenced-products.js';
-import { PROBE_ABOVE, Recovery, type LinearMap } from '../../derivatives/sparsity/recovery.js';
+import { PROBE_ABOVE, type LinearMap } from '../../derivatives/sparsity/products.js';
+import { Recovery } from '../../derivatives/sparsity/recovery.js';
 import type { Operator } from '../../linalg/operator.js';
 import type { Point } from '../../linalg/point.js';
 import { cliquesOf, NonZeros } from '../../linalg/sparse/assembly.js';
@@ -99,17 +100,18 @@ export class ConstraintCurvature implements Operator {
   *recover(jacobian: Sparse, allowance: number): Task<Sparse | undefined> {
     const { space, random } = this.context;
     if (this.#recovery === null) return undefined;
-    const vectors = (this.#vectors ??= { input: space.vector(), output: space.vector() });
-    const recovery = (this.#recovery ??= new Recovery(random, vectors, undefined));
+    const { input, output } = (this.#vectors ??= { input: space.vector(), output: space.vector() });
+    const recovery = (this.#recovery ??= new Recovery(random, undefined));
     const map: LinearMap = {
       // Differences of differences are too rough to check a pattern by.
       accuracy: this.accuracy === OF_VALUES ? Infinity : this.accuracy,
       apply: (v, out) => this.multiply(v, out),
-      pattern: () => undefined,
+      input,
+      output,
     };
     let matrix = yield* recovery.matrixOf(map, allowance, false);
     if (matrix) return matrix;
-    recovery.suggest(yield* this.#findPattern(jacobian, map, allowance));
+    recovery.hint = yield* this.#findPattern(jacobian, map, allowance);
     matrix = yield* recovery.matrixOf(map, allowance, false);
     if (!matrix) this.#recovery = null;
     return matrix;
@@ -134,7 +136,7 @@ export class ConstraintCurvature implements Operator {
     const largest = multipliers.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0);
     for (let i = 0; i < weights.length; i++) weights[i] ||= largest * random.uniform();
     this.#given = [...this.#curved];
-    const search = new Recovery(random, this.#vectors!, possible);
+    const search = new Recovery(random, possible);
     const found = yield* search.matrixOf(map, allowance, space.n > PROBE_ABOVE);
     weights.set(multipliers);
     this.#given = given;

@@ -2,7 +2,7 @@ import type { JacobianOperator } from '../../derivatives/callbacks.js';
 import type { Context } from '../../derivatives/context.js';
 import { isOperator, readOperator } from '../../derivatives/jacobian-reader.js';
 import { OperatorEntries } from '../../derivatives/sparsity/operator-entries.js';
-import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/products.js';
 import { checkFits } from '../../support/limits.js';
 import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../../linalg/matrix.js';
 import { multiply } from '../../linalg/sparse/arithmetic.js';

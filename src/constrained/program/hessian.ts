@@ -1,5 +1,5 @@
 import { EXACT } from '../../derivatives/curvature.js';
-import { DENSE_UP_TO, PROBE_ABOVE } from '../../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO, PROBE_ABOVE } from '../../derivatives/sparsity/products.js';
 import type { Operator } from '../../linalg/operator.js';
 import type { Point } from '../../linalg/point.js';
 import { multiply } from '../../linalg/sparse/arithmetic.js';

@@ -2,7 +2,7 @@ import type { Context } from '../../derivatives/context.js';
 import { Differencer } from '../../derivatives/differencer.js';
 import { JacobianDifferences } from '../../derivatives/jacobian-differences.js';
 import { DenseJacobian, SparseJacobian } from '../../derivatives/jacobian.js';
-import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/products.js';
 import { addRows } from '../../linalg/sparse/arithmetic.js';
 import { fullMatrix, NonZeros } from '../../linalg/sparse/assembly.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';

@@ -6,28 +6,36 @@ import {
   type Sparse,
 } from '../../linalg/sparse/pattern.js';
 
-/** The lowest colour for each column in turn that none has with which it shares a row (Curtis, Powell and Reid, 1974). */
-function colourColumns(cliques: Pattern): { colours: Int32Array; count: number } {
-  const { pointers, indices } = transpose(cliques);
-  const colours = new Int32Array(cliques.columns).fill(-1);
-  const takenFor = new Int32Array(cliques.columns + 1).fill(-1);
+/**
+ * The lowest colour for each column in turn that none has with which it shares a row (Curtis, Powell and Reid, 1974).
+ * @param widest Longer rows do not count. If the pattern is its own transpose, their columns get colours to themselves.
+ * @returns The columns of each colour.
+ */
+export function colourColumns(byRow: Pattern, byColumn: Pattern, widest: number): Pattern {
+  const { pointers, indices, columns } = byRow;
+  const colours = new Int32Array(columns);
+  const takenFor = new Int32Array(columns + 1).fill(-1);
+  const isWide = (i: number): boolean => pointers[i + 1] - pointers[i] > widest;
+  const alone = [];
   let count = 0;
-  for (let j = 0; j < colours.length; j++) {
-    for (let p = pointers[j]; p < pointers[j + 1]; p++) {
-      for (
-        let k = cliques.pointers[indices[p]], end = cliques.pointers[indices[p] + 1];
-        k < end;
-        k++
-      ) {
-        const colour = colours[cliques.indices[k]];
-        if (colour >= 0) takenFor[colour] = j;
+  for (let j = 0; j < columns; j++) {
+    if (byRow === byColumn && isWide(j)) {
+      alone.push(j);
+      continue;
+    }
+    for (let p = byColumn.pointers[j]; p < byColumn.pointers[j + 1]; p++) {
+      const i = byColumn.indices[p];
+      for (let k = pointers[i], end = isWide(i) ? 0 : pointers[i + 1]; k < end; k++) {
+        takenFor[colours[indices[k]]] = j;
       }
     }
-    let colour = 0;
+    let colour = 1;
     while (takenFor[colour] === j) colour++;
-    count = Math.max(count, (colours[j] = colour) + 1);
+    count = Math.max(count, (colours[j] = colour));
   }
-  return { colours, count };
+  for (const j of alone) colours[j] = ++count;
+  for (let j = 0; j < columns; j++) colours[j]--;
+  return groupsOf(colours, count);
 }
 
 /** A sparse matrix whose columns are in groups that share no row, so that one product gives a whole group. */
@@ -55,14 +63,12 @@ export class ColouredMatrix implements Sparse {
     for (let i = 0; i < rows; i++) {
       if (pointers[i + 1] - pointers[i] > widest) this.wideRows.push(i);
     }
-    const { colours, count } = colourColumns(distinctRows(this, widest).cliques);
-    this.groups = groupsOf(colours, count);
-    this.#byColour = transpose({
-      rows,
-      columns: count,
-      pointers,
-      indices: indices.map((j) => colours[j]),
-    });
+    const { cliques } = distinctRows(this, widest);
+    const groups = (this.groups = colourColumns(cliques, transpose(cliques), widest));
+    const colours = transpose(groups).indices;
+    const entryColours = new Int32Array(indices.length);
+    for (let k = 0; k < indices.length; k++) entryColours[k] = colours[indices[k]];
+    this.#byColour = transpose({ rows, columns: groups.rows, pointers, indices: entryColours });
   }
 
   /** The products that it takes to fill the matrix in. */

@@ -1,56 +1,70 @@
-import { PatternBuilder, type Pattern } from '../../linalg/sparse/pattern.js';
+import { sparseOf, type Sparse } from '../../linalg/sparse/pattern.js';
 import type { Task } from '../../support/task.js';
-import type { Probe } from './probing.js';
+import { clear } from '../../support/vectors.js';
+import type { LinearMap } from './products.js';
 
-/** This many neighbouring columns show which diagonals are in use. They lie at this share of the way, away from the edges of a grid. */
-const SAMPLES = 8;
-const PLACE = 0.382;
+/** The columns that are sampled at most. They fall in all classes modulo any of its divisors. */
+const SAMPLES = 12;
 
-/** As many as a word has bits to mark them with. */
-const MOST_DIAGONALS = 31;
+/** The diagonals are all known once this many columns in a row show no new one. */
+const SETTLED = 2;
 
-function* sampleOffsets(probe: Probe, n: number): Task<number[] | undefined> {
-  const offsets = new Set([0]);
-  for (let j = Math.floor(PLACE * n), end = j + SAMPLES; j < end; j++) {
-    const effects = yield* probe(j, n);
-    for (let i = 0; i < n; i++) {
-      if (effects[i] !== 0 && offsets.add(i - j).add(j - i).size > MOST_DIAGONALS) return undefined;
-    }
+/** They are worth reading if a typical column has entries on at least this share of them. */
+const FULLNESS = 1 / 4;
+
+function addOffsets(column: Float64Array, j: number, offsets: Set<number>, most: number): number {
+  let length = 0;
+  for (let i = 0; i < column.length; i++) {
+    if (column[i] !== 0 && length++ < most) offsets.add(i - j).add(j - i);
   }
-  return [...offsets].sort((a, b) => a - b);
+  return length;
 }
 
 /**
- * The pattern of a symmetric matrix whose entries lie on a few diagonals, as those of chains, grids
- * and small blocks do. It takes few probes, and fewer to give up on other matrices.
+ * From a few columns of a symmetric matrix: their mean length, and the offsets of its diagonals if
+ * they seem to be few, as those of chains, grids and small blocks are.
  */
-export function* probeDiagonals(probe: Probe, n: number): Task<Pattern | undefined> {
-  const offsets = yield* sampleOffsets(probe, n);
-  if (!offsets) return undefined;
-  // With the least modulus that tells the offsets apart, a class has one candidate in each row.
-  let modulus = offsets.length;
-  const residueOf = (offset: number): number => ((offset % modulus) + modulus) % modulus;
-  while (new Set(offsets.map(residueOf)).size < offsets.length) modulus++;
-  const bitOf = new Int32Array(modulus);
-  offsets.forEach((offset, k) => (bitOf[residueOf(offset)] = 1 << k));
+export function* sampleColumns(
+  { input, output, apply }: LinearMap,
+  allowance: number,
+): Task<{ length: number; offsets?: number[] }> {
+  const n = input.length;
+  const offsets = new Set([0]);
+  for (let count = 1, entries = 0, idle = 0; ; count++) {
+    // Steps of the golden ratio spread the columns, and keep them from the edges of a grid.
+    const j = Math.floor((((count * 0.381966) % 1) * n) / SAMPLES) * SAMPLES + count - 1;
+    clear(input);
+    input[j % n] = 1;
+    yield* apply(input, output);
+    const known = offsets.size;
+    entries += addOffsets(output, j % n, offsets, allowance);
+    idle = offsets.size > known ? 0 : idle + 1;
+    const length = entries / count;
+    const isScattered = offsets.size > Math.min(allowance, (length + 1) / FULLNESS);
+    if (isScattered && count > 1) return { length };
+    if (idle === SETTLED || count === SAMPLES) {
+      return { length, offsets: [...offsets].sort((a, b) => a - b) };
+    }
+  }
+}
 
-  const marks = new Int32Array(n);
-  for (let first = 0; first < modulus; first++) {
-    const effects = yield* probe(first, modulus);
-    for (let i = 0, residue = first; i < n; i++, residue = (residue || modulus) - 1) {
-      if (effects[i] === 0) continue;
-      if (bitOf[residue] === 0) return undefined;
-      marks[i] |= bitOf[residue];
-    }
+/** The least modulus that tells the offsets apart, so that a class of columns has one entry in each row. */
+export function modulusFor(offsets: readonly number[]): number {
+  for (let modulus = offsets.length; ; modulus++) {
+    const residues = new Set(offsets.map((offset) => (offset - offsets[0]) % modulus));
+    if (residues.size === offsets.length) return modulus;
   }
-  const builder = new PatternBuilder(n, n, offsets.length * n);
-  for (let i = 0; i < n; i++) {
+}
+
+/** A matrix of zeros with these whole diagonals. */
+export function withDiagonals(n: number, offsets: readonly number[]): Sparse {
+  const matrix = sparseOf(n, n, n * offsets.length);
+  const { pointers, indices } = matrix;
+  for (let i = 0, count = 0; i < n; pointers[++i] = count) {
     for (let k = 0; k < offsets.length; k++) {
-      if (!(marks[i] & (1 << k))) continue;
-      if (i + offsets[k] < 0 || i + offsets[k] >= n) return undefined;
-      builder.add(i + offsets[k]);
+      const j = i + offsets[k];
+      if (j >= 0 && j < n) indices[count++] = j;
     }
-    builder.endRow();
   }
-  return builder.finish();
+  return matrix;
 }

@@ -1,156 +1,134 @@
-import { symmetrized, union, type Pattern, type Sparse } from '../../linalg/sparse/pattern.js';
+import {
+  dropZeros,
+  groupsOf,
+  symmetrized,
+  union,
+  type Pattern,
+  type Sparse,
+} from '../../linalg/sparse/pattern.js';
 import type { Random } from '../../support/random.js';
 import type { Task } from '../../support/task.js';
-import { probeDiagonals } from './diagonals.js';
-import { ColouredMatrix } from './colouring.js';
-import { probePattern, type Probe } from './probing.js';
+import { clear } from '../../support/vectors.js';
+import { colourColumns } from './colouring.js';
+import { modulusFor, sampleColumns, withDiagonals } from './diagonals.js';
+import { agrees, widestIn, type LinearMap } from './products.js';
+import { priceOfRatios, RatioProbe } from './ratios.js';
 
-/** Up to this many variables, sparsity is not looked for, and up to the second figure it is not used. */
-export const PROBE_ABOVE = 200;
-export const DENSE_UP_TO = 32;
-
-/** About what it costs, in products, to analyse a pattern, and the least that is worth allowing to probe for one. */
-export const ANALYSIS_PRICE = 50;
-export const PROBING_PRICE = 400;
-
-/** A row that is this many times longer than the mean is read by a product of its own. */
-const WIDE = 10;
-
-/** A row may differ from the products by this many times their accuracy. */
-const MARGIN = 10;
-
-/** A matrix by its products. They get the vectors that `vectors` gives. */
-export interface LinearMap {
-  /** The relative error of a product. Infinite if a pattern is to be taken on trust. */
-  readonly accuracy: number;
-  apply(v: Float64Array, out: Float64Array): Task;
-  /** Absent if the matrix is symmetric. */
-  applyTranspose?(w: Float64Array, out: Float64Array): Task;
+export interface SymmetricMap extends LinearMap {
   /** The pattern at this point, if the map can tell it. */
-  pattern(): Pattern | undefined;
+  readonly pattern?: (() => Pattern | undefined) | undefined;
 }
 
-/** Writes out a sparse matrix from its products, and checks it against one more of them. */
+/** Writes out a sparse symmetric matrix from its products, and checks it against one more of them. */
 export class Recovery {
-  #matrix: ColouredMatrix | undefined;
-  readonly #sizes: Float64Array;
+  #matrix: Sparse | undefined;
+  /** Groups of columns that share no row, so that one product gives a whole group. */
+  #groups: Pattern | undefined;
 
-  /**
-   * @param vectors Scratch, of the lengths that the map takes and gives.
-   * @param hint Where the entries are said to be.
-   */
+  /** @param hint Where the entries are said to be. It may be set again, to add to them. */
   constructor(
     private readonly random: Random,
-    private readonly vectors: { readonly input: Float64Array; readonly output: Float64Array },
-    private hint: Pattern | undefined,
-  ) {
-    this.#sizes = new Float64Array(vectors.output.length);
-  }
+    public hint: Pattern | undefined,
+  ) {}
 
   /** The products that the next matrix should take. */
   get price(): number {
-    return (this.#matrix?.price ?? 0) + 1;
-  }
-
-  /** Gives the next matrix more places to look at. */
-  suggest(hint: Pattern | undefined): void {
-    this.hint = hint;
+    // Until it is needed, the colouring is guessed at twice the length of a row.
+    const matrix = this.#matrix;
+    return 1 + (this.#groups?.rows ?? (matrix ? (2 * matrix.values.length) / matrix.rows : 0));
   }
 
   /**
    * The map's entries, or nothing if they cannot be had.
    * @param allowance The most products to spend on probing, and on the entries.
    */
-  *matrixOf(map: LinearMap, allowance: number, mayProbe: boolean): Task<Sparse | undefined> {
-    if (this.hint) this.#learn(map, this.hint, allowance);
+  *matrixOf(map: SymmetricMap, allowance: number, mayProbe: boolean): Task<Sparse | undefined> {
+    this.#learn(this.hint, allowance);
     this.hint = undefined;
     if (yield* this.#fill(map, allowance)) return this.#matrix;
     if (this.price > allowance) return undefined;
-    const traced = map.pattern();
-    if (traced) return yield* this.#tryPattern(map, traced, allowance);
-    if (!mayProbe) return undefined;
-    const { input, output } = this.vectors;
-    const probe = this.#probeOf(map);
-    if (!map.applyTranspose) {
-      const known = this.#matrix;
-      const matrix = yield* this.#tryPattern(
-        map,
-        yield* probeDiagonals(probe, input.length),
-        allowance,
-      );
-      if (matrix) return matrix;
-      this.#matrix = known;
+    let found = map.pattern?.();
+    if (!found && mayProbe) {
+      const [known, groups] = [this.#matrix, this.#groups];
+      found = yield* this.#probe(map, allowance);
+      if (found && !known) return this.#matrix;
+      [this.#matrix, this.#groups] = [known, groups];
     }
-    if (allowance < PROBING_PRICE) return undefined;
-    return yield* this.#tryPattern(
-      map,
-      yield* probePattern(probe, output.length, input.length, allowance),
-      allowance,
-    );
+    return this.#learn(found, allowance) && (yield* this.#fill(map, allowance))
+      ? this.#matrix
+      : undefined;
   }
 
-  *#tryPattern(
-    map: LinearMap,
-    pattern: Pattern | undefined,
-    allowance: number,
-  ): Task<Sparse | undefined> {
-    if (!pattern) return undefined;
-    this.#learn(map, pattern, allowance);
-    return (yield* this.#fill(map, allowance)) ? this.#matrix : undefined;
+  *#probe(map: LinearMap, allowance: number): Task<Sparse | undefined> {
+    const n = map.input.length;
+    const { length, offsets } = yield* sampleColumns(map, allowance);
+    if (offsets) {
+      const modulus = modulusFor(offsets);
+      const colours = new Int32Array(n);
+      for (let j = 0; j < n; j++) colours[j] = j % modulus;
+      this.#groups = groupsOf(colours, modulus);
+      this.#matrix = withDiagonals(n, offsets);
+      if (yield* this.#fill(map, allowance)) return (this.#matrix = dropZeros(this.#matrix));
+    }
+    if (priceOfRatios(map, length) > allowance) return undefined;
+    const matrix = yield* new RatioProbe(map, this.random, length).find(allowance);
+    return matrix && (yield* agrees(map, matrix, this.random))
+      ? this.#adopt(dropZeros(matrix))
+      : undefined;
   }
 
   /** Adds to the pattern, which never shrinks: an entry that has come and gone may come again. */
-  #learn(map: LinearMap, found: Pattern, allowance: number): void {
-    const joined = union(this.#matrix ? [found, this.#matrix] : [found]);
-    const pattern = map.applyTranspose ? joined : symmetrized(joined);
-    const mean = pattern.indices.length / pattern.rows;
+  #learn(found: Pattern | undefined, allowance: number): Sparse | undefined {
+    const pattern = found && symmetrized(this.#matrix ? union([found, this.#matrix]) : found);
+    if (!pattern) return undefined;
+    const { length } = pattern.indices;
     // No colouring has fewer colours than a row has entries.
-    if (mean <= allowance) this.#matrix = new ColouredMatrix(pattern, WIDE * Math.max(mean, WIDE));
+    if (length > allowance * pattern.rows) return undefined;
+    return this.#adopt({ ...pattern, values: new Float64Array(length), identity: {} });
   }
 
-  #probeOf(map: LinearMap): Probe {
-    const { input, output } = this.vectors;
-    const { random } = this;
-    return function* (first, step) {
-      input.fill(0);
-      for (let j = first; j < input.length; j += step) input[j] = 1 + random.uniform() / 2;
-      yield* map.apply(input, output);
-      return output;
-    };
+  #adopt(matrix: Sparse): Sparse {
+    this.#groups = undefined;
+    return (this.#matrix = matrix);
   }
 
   *#fill(map: LinearMap, allowance: number): Task<boolean> {
-    const { input, output } = this.vectors;
     const matrix = this.#matrix;
-    if (!matrix || matrix.price > allowance) return false;
-    for (let colour = 0; colour < matrix.groups.rows; colour++) {
-      input.fill(0);
-      for (const j of matrix.group(colour)) input[j] = 1;
-      yield* map.apply(input, output);
-      matrix.read(colour, output, input);
+    if (!matrix) return false;
+    const groups = (this.#groups ??= colourColumns(matrix, matrix, widestIn(matrix)));
+    if (groups.rows > allowance) return false;
+    for (let colour = 0; colour < groups.rows; colour++) {
+      const group = groups.indices.subarray(groups.pointers[colour], groups.pointers[colour + 1]);
+      indicate(group, map.input);
+      yield* map.apply(map.input, map.output);
+      readColumns(matrix, group, map.output);
     }
-    for (const i of matrix.wideRows) {
-      output.fill(0)[i] = 1;
-      yield* map.applyTranspose ? map.applyTranspose(output, input) : map.apply(output, input);
-      for (let k = matrix.pointers[i]; k < matrix.pointers[i + 1]; k++) {
-        matrix.values[k] = input[matrix.indices[k]];
-      }
-    }
-    return map.accuracy === Infinity || (yield* this.#agrees(map, matrix));
+    return yield* agrees(map, matrix, this.random);
   }
+}
 
-  *#agrees(map: LinearMap, matrix: ColouredMatrix): Task<boolean> {
-    const { input, output } = this.vectors;
-    const sizes = this.#sizes;
-    this.random.fillUniform(input);
-    yield* map.apply(input, output);
-    matrix.subtractProduct(input, output, sizes);
-    // Terms may cancel within a row, so its error follows the typical row as well as itself.
-    let typical = 0;
-    for (let i = 0; i < sizes.length; i++) typical += sizes[i] / sizes.length;
-    for (let i = 0; i < sizes.length; i++) {
-      if (!(Math.abs(output[i]) <= MARGIN * map.accuracy * (sizes[i] + typical))) return false;
+function indicate(group: Int32Array, out: Float64Array): void {
+  clear(out);
+  for (let p = 0; p < group.length; p++) out[group[p]] = 1;
+}
+
+/**
+ * Stores a group's columns as their rows. A wide row mixes the columns of a group, so a column that
+ * is alone sets its mirror images too, and such columns come last.
+ */
+function readColumns(
+  { pointers, indices, values }: Sparse,
+  group: Int32Array,
+  image: Float64Array,
+): void {
+  for (let p = 0; p < group.length; p++) {
+    const j = group[p];
+    for (let k = pointers[j], end = pointers[j + 1]; k < end; k++) {
+      const i = indices[k];
+      values[k] = image[i];
+      if (group.length > 1) continue;
+      for (let m = pointers[i]; m < pointers[i + 1]; m++)
+        if (indices[m] === j) values[m] = image[i];
     }
-    return true;
   }
 }

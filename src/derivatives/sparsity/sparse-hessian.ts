@@ -1,50 +1,88 @@
-import type { Pattern } from '../../linalg/sparse/pattern.js';
-import type { SparseForm, SparseSource } from '../../linalg/sparse/structure.js';
+import type { Pattern, Sparse } from '../../linalg/sparse/pattern.js';
+import { plainWork, symmetricSeed } from '../../linalg/sparse/seeds.js';
+import {
+  isDominant,
+  type Face,
+  type ShiftedInverse,
+  type SparseForm,
+} from '../../linalg/sparse/shifted.js';
+import type { SparseSource } from '../../linalg/sparse/source.js';
 import type { Task } from '../../support/task.js';
 import type { Context } from '../context.js';
-import type { Curvature } from '../curvature.js';
-import { ANALYSIS_PRICE, PROBE_ABOVE, Recovery } from './recovery.js';
+import { EXACT, type Curvature } from '../curvature.js';
+import { PROBE_ABOVE } from './products.js';
+import { Recovery } from './recovery.js';
+
+/** About what it costs, in products, to find a simple pattern and to make a first seed. */
+const FIRST_PRICE = 60;
 
 /** The entries of a function's Hessian: the user's own, or recovered from products. */
 export class SparseHessian implements SparseSource {
   static readonly VECTORS = 2;
-  readonly firstPrice = ANALYSIS_PRICE;
-  #recovery: Recovery | undefined;
+  readonly firstPrice = FIRST_PRICE;
+  readonly seedFor = symmetricSeed;
+  #standIn: ShiftedInverse | undefined;
+  readonly #recovery: Recovery;
+  #matrix: Sparse | undefined;
+  #input: Float64Array | undefined;
+  #output: Float64Array | undefined;
 
   /** @param traced Gives the pattern at the model's point, if the products come from a trace. */
   constructor(
     private readonly context: Context,
     private readonly objective: { readonly curvature: Curvature },
-    private readonly hint: Pattern | undefined,
+    hint: Pattern | undefined,
     private readonly traced: (() => Pattern | undefined) | undefined,
-  ) {}
+  ) {
+    this.#recovery = new Recovery(context.random, hint);
+  }
 
   get price(): number {
-    return this.#recovery?.price ?? 0;
+    return this.#recovery.price;
   }
 
   errorInSlope(): number {
     return 0;
   }
 
+  plainWork({ matrix }: SparseForm): number {
+    return plainWork(matrix);
+  }
+
   *form(allowance: number): Task<SparseForm | undefined> {
     const { curvature } = this.objective;
-    const { space, random } = this.context;
-    if (curvature.cheap) return curvature.sparse && { matrix: curvature.sparse, isNormal: false };
-    this.#recovery ??= new Recovery(
-      random,
-      { input: space.vector(), output: space.vector() },
-      this.hint,
-    );
-    const matrix = yield* this.#recovery.matrixOf(
-      {
+    const { space } = this.context;
+    if (curvature.cheap) this.#matrix = curvature.sparse;
+    else if (!this.#standIn) {
+      const map = {
         accuracy: curvature.accuracy,
-        apply: (v, out) => curvature.multiply(v, out),
-        pattern: () => this.traced?.(),
-      },
-      allowance,
-      space.n > PROBE_ABOVE,
-    );
-    return matrix && { matrix, isNormal: false };
+        input: (this.#input ??= space.vector()),
+        output: (this.#output ??= space.vector()),
+        apply: (v: Float64Array, out: Float64Array) => curvature.multiply(v, out),
+        pattern: this.traced,
+      };
+      this.#matrix = yield* this.#recovery.matrixOf(map, allowance, space.n > PROBE_ABOVE);
+    }
+    return this.#matrix && { matrix: this.#matrix };
+  }
+
+  isDominant(shift: number, face: Face): boolean {
+    return !!this.#matrix && isDominant(this.#matrix, shift, face);
+  }
+
+  /** Differences are more exact along a smooth vector than entry by entry, so they go on. */
+  standIn(inverse: ShiftedInverse | undefined): void {
+    const mayStandIn = inverse?.multiply && this.objective.curvature.accuracy <= EXACT;
+    this.#standIn = mayStandIn ? inverse : undefined;
+  }
+
+  multiply(v: Float64Array, out: Float64Array): Task {
+    return this.#standIn ? this.#multiplyStored(v, out) : this.objective.curvature.multiply(v, out);
+  }
+
+  *#multiplyStored(v: Float64Array, out: Float64Array): Task {
+    const { host } = this.context;
+    if (host.watching) yield* host.checkpoint();
+    this.#standIn!.multiply!(v, out);
   }
 }

@@ -1,5 +1,5 @@
 import type { Graph } from './graph.js';
-import { doubled, type Pattern } from './pattern.js';
+import { counting, doubled, type Pattern } from './pattern.js';
 
 /** Nodes in buckets by degree, for finding the least. */
 class DegreeLists {
@@ -85,7 +85,7 @@ class QuotientGraph {
     ];
     [this.#hashes, this.#nextInHash, this.#hashHeads] = [list(), list(), list().fill(-1)];
     [this.weights, this.sizes, this.nextMerged] = [list(), list().fill(-1), list().fill(-1)];
-    this.#lastMerged = list().map((_, node) => node);
+    this.#lastMerged = counting(rows);
     this.lists = new DegreeLists(rows, members.columns);
     // Such a node would be visited at nearly every step, and would come last in any case.
     const denseFrom = Math.max(40, Math.min(10 * Math.sqrt(rows), (20 * indices.length) / rows));

@@ -21,6 +21,50 @@ export interface MayBeTraced {
   readonly [TRACED_PATTERN]?: (x: Float64Array) => Pattern | undefined;
 }
 
+/** An empty matrix, with room for this many entries. */
+export function sparseOf(rows: number, columns: number, room: number): Sparse {
+  checkFits(room, 'A sparse matrix');
+  const [pointers, indices] = [new Int32Array(rows + 1), new Int32Array(room)];
+  return { rows, columns, pointers, indices, values: new Float64Array(room), identity: {} };
+}
+
+/** A copy of the first rows of a matrix, with no room to spare. */
+export function trimmed(
+  { pointers, indices, values }: Sparse,
+  rows: number,
+  columns: number,
+): Sparse {
+  return {
+    rows,
+    columns,
+    pointers: pointers.slice(0, rows + 1),
+    indices: indices.slice(0, pointers[rows]),
+    values: values.slice(0, pointers[rows]),
+    identity: {},
+  };
+}
+
+/** Drops the zeros off the diagonal, in the matrix's own arrays. */
+export function dropZeros(matrix: Sparse): Sparse {
+  const { rows, pointers, indices, values } = matrix;
+  let count = 0;
+  for (let i = 0, k = 0; i < rows; pointers[++i] = count) {
+    for (const end = pointers[i + 1]; k < end; k++) {
+      if (values[k] === 0 && indices[k] !== i) continue;
+      indices[count] = indices[k];
+      values[count++] = values[k];
+    }
+  }
+  return { ...matrix, indices: indices.subarray(0, count), values: values.subarray(0, count) };
+}
+
+/** 0, 1, …, length − 1 */
+export function counting(length: number): Int32Array {
+  const list = new Int32Array(length);
+  for (let i = 0; i < length; i++) list[i] = i;
+  return list;
+}
+
 /** The transposed pattern, with rising indices in each row, and the entry that each came from. */
 export function transpose({
   rows,
@@ -46,7 +90,7 @@ export function transpose({
 
 /** Row g lists the positions at which `keys` is g, rising. */
 export function groupsOf(keys: Int32Array, count: number): Pattern {
-  const pointers = new Int32Array(keys.length + 1).map((_, i) => i);
+  const pointers = counting(keys.length + 1);
   return transpose({ rows: keys.length, columns: count, pointers, indices: keys });
 }
 
@@ -127,7 +171,7 @@ export function union(patterns: readonly Pattern[]): Pattern {
 /** A square pattern with its mirror image and the diagonal, and with rising indices in each row. */
 export function symmetrized(pattern: Pattern): Pattern {
   const { rows } = pattern;
-  const pointers = Int32Array.from({ length: rows + 1 }, (_, i) => i);
+  const pointers = counting(rows + 1);
   const diagonal = { rows, columns: rows, pointers, indices: pointers.subarray(0, rows) };
   return transpose(union([pattern, transpose(pattern), diagonal]));
 }

@@ -2,6 +2,7 @@ import type { Task } from '../../support/task.js';
 import type { Progress } from '../progress/progress.js';
 import type { RunState } from '../state.js';
 import type { NegativeCurvature } from '../stopping/curvature.js';
+import { VISIBLE } from './ratio.js';
 import { tryStep } from './trial.js';
 
 /** Curvature that gives no descent in this many tries, or by this relative step, was only error. */
@@ -25,6 +26,9 @@ export function* followNegativeCurvature(
     const decrease = -length * (slope + 0.5 * length * curvature);
     const step = state.measure({ decrease, interior: false });
     if (step.size < SHORTEST || !(decrease > 0)) break;
+    // Beside a curved set of minimizers, the last of the gradient brings curvature that hides no more than it does.
+    const isHidden = decrease <= VISIBLE * state.ratioTest.noise(state.current);
+    if (isHidden && -curvature * length < state.model.gradientNorm) break;
     progress.requireIteration(' The point is a saddle.');
     const trial = yield* tryStep(state, step);
     yield* state.conclude(trial);

@@ -1,6 +1,6 @@
 import type { Operator } from '../../linalg/operator.js';
-import { DENSE_UP_TO } from '../../derivatives/sparsity/recovery.js';
-import { SPARSE_UP_TO } from '../../linalg/sparse/structure.js';
+import { DENSE_UP_TO } from '../../derivatives/sparsity/products.js';
+import { SPARSE_UP_TO } from '../../linalg/sparse/source.js';
 import { strideOf } from '../../linalg/workspace.js';
 import { Certificate } from '../../subproblem/certificate.js';
 import { TruncatedCG } from '../../subproblem/conjugate-gradients.js';
@@ -15,6 +15,7 @@ import {
   type Solution,
   type Solver,
 } from '../../subproblem/problem.js';
+import { SeededSystem } from '../../subproblem/seeded-system.js';
 import { SubspaceSolver } from '../../subproblem/subspace.js';
 import { DONE, type Task } from '../../support/task.js';
 import type { Point } from '../../linalg/point.js';
@@ -87,7 +88,7 @@ export class Model implements Operator {
     const forPreconditioner = options.preconditioner
       ? Certificate.VECTORS + ScaledPreconditioner.VECTORS
       : 0;
-    const forFactor = mayFactorize(n, options) ? FactoredSolver.VECTORS : 0;
+    const forFactor = mayFactorize(n, options) ? SeededSystem.VECTORS : 0;
     return (
       (3 + forFactor + forMethod + forRoute + forPreconditioner) * strideOf(n) +
       Lanczos.footprint(n, basisFor(n, options)) +

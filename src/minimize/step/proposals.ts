@@ -29,7 +29,13 @@ function propose(state: RunState): Task<Proposal> {
   const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
   const residual = Math.max(fraction, sufficient) * model.gradientNorm;
   const boundaryProducts = space.n > MANY_VARIABLES ? BOUNDARY_PRODUCTS : Infinity;
-  const goal = { radius: state.radius.value, residual, rounding: 0, boundaryProducts };
+  const goal = {
+    radius: state.radius.value,
+    residual,
+    rounding: 0,
+    boundaryProducts,
+    lastResidual: sufficient * model.gradientNorm,
+  };
   return state.stepper.propose(goal, 200 + 5 * space.n);
 }
 

@@ -1,4 +1,3 @@
-import type { Verdict } from '../../subproblem/certificate.js';
 import type { Task } from '../../support/task.js';
 import { AXES_UP_TO } from '../hessian-evidence.js';
 import type { Point } from '../../linalg/point.js';
@@ -45,7 +44,7 @@ export class CurvatureCheck {
     if (free) space.copy(free, face);
     for (;;) {
       model.face = free && face;
-      const curvature = yield* this.#findCurvature(accuracy, direction, image);
+      const curvature = yield* this.#findCurvature(accuracy, direction);
       if (curvature === undefined) return undefined;
       // With no slope to decide, go up: parameters that start at zero are usually positive.
       const slope =
@@ -59,43 +58,16 @@ export class CurvatureCheck {
   }
 
   /** The curvature along a direction that it finds on the model's face, if there is one where it is negative. */
-  *#findCurvature(
-    accuracy: number,
-    direction: Float64Array,
-    image: Float64Array,
-  ): Task<number | undefined> {
+  *#findCurvature(accuracy: number, direction: Float64Array): Task<number | undefined> {
     const { A, certificate, factored, scale, face, preconditioner } = this.state.model;
-    const { space, random } = this.state.context;
-    const { limit } = A;
+    const { space } = this.state.context;
     certificate.reset(A, preconditioner, face);
-    let verdict: Verdict = 'unknown';
-    // Products try first, until they have cost as much as a factor would.
-    for (let mayFactorize = !!factored; verdict === 'unknown' && A.count < limit;) {
-      const before = A.count;
-      A.limit = mayFactorize
-        ? Math.min(
-            limit,
-            before + (factored!.isWhole ? 1 : Math.max(1, Math.ceil(factored!.patience))),
-          )
-        : limit;
-      verdict = yield* certificate.test(0, accuracy);
-      if (!mayFactorize || verdict !== 'unknown') break;
-      yield* factored!.charge(A.count - before);
-      if (!factored!.isWhole) continue;
-      const isDefinite = yield* factored!.isDefinite(
-        accuracy * A.magnitude,
-        { scale, free: face },
-        random,
-        direction,
-      );
-      if (isDefinite) verdict = 'holds';
-      else if (isDefinite === false) {
-        yield* A.multiply(direction, image);
-        const curvature = space.dot(direction, image);
-        A.limit = Infinity;
-        if (curvature < 0) return curvature;
-      }
-      mayFactorize = false;
+    const verdict = yield* factored
+      ? factored.test(certificate, accuracy, { scale, free: face }, direction)
+      : certificate.test(0, accuracy);
+    if (typeof verdict === 'number') {
+      A.limit = Infinity;
+      return verdict;
     }
     this.isCutShort = verdict === 'unknown';
     if (verdict !== 'fails') {

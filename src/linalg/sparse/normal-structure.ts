@@ -1,0 +1,63 @@
+import { blocksOf, graphOfCliques, type Graph } from './graph.js';
+import { distinctRows, withoutRepeats, type Pattern } from './pattern.js';
+import { analyze, MOST_ENTRIES, type Symbolic } from './symbolic.js';
+
+/** This many rows of J may be left out of JᵀJ for being wide. */
+const MOST_WIDE_ROWS = 24;
+
+/** Blocks that are narrower than this on average are little better than the scaling that is there already. */
+const NARROWEST_BLOCKS = 2;
+
+/** The rows of J whose own share of JᵀJ would be larger than all of J, if they are few. */
+function wideRowsOf({ rows, pointers }: Pattern): { widest: number; wideRows: number[] } {
+  const widest = Math.sqrt(2 * pointers[rows]);
+  const wideRows = [];
+  for (let i = 0; i < rows; i++) if (pointers[i + 1] - pointers[i] > widest) wideRows.push(i);
+  return wideRows.length <= MOST_WIDE_ROWS
+    ? { widest, wideRows }
+    : { widest: Infinity, wideRows: [] };
+}
+
+/** What a factorization of JᵀJ needs to know of J's pattern. */
+export class NormalStructure {
+  /** The pattern without repeats, and where each entry went if there were any. */
+  readonly pattern: Pattern;
+  readonly merged: Int32Array | undefined;
+  /** The runs of equal rows, and the rows that are left out. */
+  readonly runs: ReturnType<typeof distinctRows>;
+  readonly wideRows: readonly number[];
+  /** The numbers that are added up to make JᵀJ. */
+  readonly terms: number;
+  #graph: Graph | undefined;
+
+  constructor(jacobian: Pattern) {
+    ({ pattern: this.pattern, merged: this.merged } = withoutRepeats(jacobian));
+    const { widest, wideRows } = wideRowsOf(this.pattern);
+    this.wideRows = wideRows;
+    const { rows, pointers } = (this.runs = distinctRows(this.pattern, widest)).cliques;
+    this.terms = 0;
+    for (let i = 0; i < rows; i++) {
+      const width = pointers[i + 1] - pointers[i];
+      this.terms += (width * (width + 1)) / 2;
+    }
+  }
+
+  /** The whole factor, if it takes no more multiply-adds than `cost` and fits in memory. */
+  wholeFactor(cost: number): Symbolic | undefined {
+    const graph = this.#graphWithin(cost);
+    return graph && analyze(graph, { cost, entries: MOST_ENTRIES });
+  }
+
+  /** The same for the blocks of variables that have one pattern, if there are any: block Jacobi. */
+  blockFactor(cost: number): Symbolic | undefined {
+    const graph = this.#graphWithin(cost);
+    if (!graph || graph.members.columns < NARROWEST_BLOCKS * graph.members.rows) return undefined;
+    return analyze(blocksOf(graph), { cost, entries: MOST_ENTRIES });
+  }
+
+  #graphWithin(cost: number): Graph | undefined {
+    // A term is added from afar, which takes as long as many multiply-adds in a panel.
+    if (this.terms > Math.min(cost / 16, MOST_ENTRIES)) return undefined;
+    return (this.#graph ??= graphOfCliques(this.runs.cliques));
+  }
+}
