@@ -1,6 +1,6 @@
 // Finds the property names that nothing outside the package can see, so that the build may shorten
 // them. A user's minifier cannot know which those are, and they weigh a twentieth of a bundle.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 
 function* nodesIn(node) {
@@ -85,11 +85,9 @@ export function shortNames(entries) {
     }
   }
   // WebAssembly's exports keep the names that they were compiled with.
-  const kernels = readFileSync('src/linalg/kernels-binary.ts', 'utf8').match(/'(\w+)'/)[1];
-  for (const { name } of WebAssembly.Module.exports(
-    new WebAssembly.Module(Buffer.from(kernels, 'hex')),
-  )) {
-    reserved.add(name);
+  for (const file of readdirSync('src/linalg/assembly')) {
+    const source = readFileSync(`src/linalg/assembly/${file}`, 'utf8');
+    for (const [, name] of source.matchAll(/^export function (\w+)/gm)) reserved.add(name);
   }
   const letters = [...'etnrisoalcfudhpmgbvywxkzjq'];
   const short = [

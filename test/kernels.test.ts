@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { plainArena, simdArena } from '../src/linalg/arena';
+import { fittingKernels } from '../src/linalg/fitting-kernels';
+import { tracingKernels } from '../src/linalg/tracing-kernels';
 import { dot, generator, range } from './helpers/algebra';
 import { forAll } from './helpers/property';
 
@@ -23,6 +25,14 @@ const CALLS = {
 const simd = simdArena(1200);
 const plain = plainArena(1200);
 
+const [simdSide, plainSide] = [simd, plain].map((arena) => ({
+  ...arena,
+  call(name, ...inputs) {
+    const sets = [arena.kernels, fittingKernels({ arena }), tracingKernels(arena)];
+    return sets.find((set) => name in set)[name](...inputs);
+  },
+}));
+
 test('long vectors run on WebAssembly', () => {
   expect(simd.memory).toBeInstanceOf(WebAssembly.Memory);
   expect(plain.memory).toBeUndefined();
@@ -34,21 +44,23 @@ test('long vectors run on WebAssembly', () => {
 });
 
 test('both sides multiply by the normal matrix of compressed rows', () => {
-  for (const { data, buffer, kernels } of [simd, plain]) {
+  for (const { data, buffer, call } of [simdSide, plainSide]) {
     // M = [[2, 0, 3], [0, 0, 0], [0, 5, 0]]
     new Int32Array(buffer).set([0, 2, 2, 3, 0, 2, 1]);
     data.set([2, 3, 5, 1, 2, 3, 0, 0, 1], 4);
-    kernels.addNormalProduct(0, 2, 4, 3, 7, 10);
+    call('addNormalProduct', 0, 4, 4, 3, 7, 10);
     expect(Array.from(data.subarray(10, 13))).toEqual([22, 50, 34]);
+    call('addSquares', 4, 4, 3, 10);
+    expect(Array.from(data.subarray(10, 13))).toEqual([26, 75, 43]);
   }
 });
 
 test('both sides gather and scatter by repeated indices', () => {
-  for (const { data, buffer, kernels } of [simd, plain]) {
+  for (const { data, buffer, call } of [simdSide, plainSide]) {
     new Int32Array(buffer).set([2, 0, 2]);
     data.set([10, 20, 30], 2);
-    kernels.gather(0, 2, 5, 3);
-    kernels.scatterAdd(0, 5, 2, 3);
+    call('gather', 0, 2, 5, 3);
+    call('scatterAdd', 0, 5, 2, 3);
     expect(Array.from(data.subarray(2, 8))).toEqual([20, 20, 90, 30, 10, 30]);
   }
 });
@@ -56,9 +68,9 @@ test('both sides gather and scatter by repeated indices', () => {
 test.each(Object.keys(CALLS))('the SIMD and the plain %s agree, and write nothing else', (name) => {
   forAll(fc.tuple(fc.nat(70), fc.nat(11), fc.nat()), 100, ([n, count, seed]) => {
     const contents = range(1200, generator(seed).normal);
-    const [first, second] = [simd, plain].map(({ data, kernels }) => {
+    const [first, second] = [simdSide, plainSide].map(({ data, call }) => {
       data.set(contents);
-      return [kernels[name](...CALLS[name](n, count)) ?? 0, ...data.subarray(0, 1200)];
+      return [call(name, ...CALLS[name](n, count)) ?? 0, ...data.subarray(0, 1200)];
     });
     expect(Math.max(...first.map((entry, i) => Math.abs(entry - second[i])))).toBeLessThan(1e-12);
   });

@@ -11,9 +11,6 @@ export const ENOUGH_WHEN_FACTORIZED = 1e-7;
 const ENOUGH_WHEN_ITERATIVE = 1e-5;
 const INSIDE_STANDARD_ERRORS = 1e-6;
 
-/** Steps of a costly fit that gain this share of the cost add up to no more than that figure. */
-export const SPENT_SHARE = INSIDE_STANDARD_ERRORS / 10;
-
 /** Steps from an iterative solver on JᵀJ are not followed below this, or a hundredth of it while they still lower the cost. */
 const ITERATIVE_LIMIT = 1e-9;
 

@@ -7,13 +7,7 @@ import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
 import type { Callback, UserFunction } from '../support/host.js';
 import { Interruption, type Task } from '../support/task.js';
-import {
-  ENOUGH_WHEN_FACTORIZED,
-  enoughAccuracy,
-  forwardBias,
-  isCostly,
-  SPENT_SHARE,
-} from './accuracy.js';
+import { ENOUGH_WHEN_FACTORIZED, enoughAccuracy, forwardBias, isCostly } from './accuracy.js';
 import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
 import type { LinearModel } from './linear-model.js';
@@ -104,10 +98,8 @@ export class GaussNewton implements Objective, LinearModel {
     return this.factorization ? undefined : this.#linearization;
   }
 
-  get leastShareWorthFollowing(): number {
-    const costly =
-      !this.factorization && isCostly(this.residuals.space.n, this.scale.length, false);
-    return costly ? SPENT_SHARE : 0;
+  get isCostly(): boolean {
+    return !this.factorization && isCostly(this.residuals.space.n, this.scale.length, false);
   }
 
   get cheapProducts(): boolean {
@@ -156,9 +148,8 @@ export class GaussNewton implements Objective, LinearModel {
   }
 
   *centerAt(point: Point): Task {
-    // Far from the answer, plain reweighting is safe. Near it, the loss's true curvature is fast.
-    const settling = this.#centerCost - point.f < 0.01 * point.f;
-    yield* this.linearize(point, settling ? 0.01 : 1, false);
+    this.loss?.moveTo(this.residuals.at(point));
+    yield* this.linearize(point, undefined, false);
     const norms = this.sensitivities;
     this.scaling.update(point, norms, !this.factorization && this.#stored !== undefined);
     let magnitude = 0;
@@ -172,9 +163,13 @@ export class GaussNewton implements Objective, LinearModel {
 
   /**
    * Sets the column norms at a point, and factorizes there if that is worth it or `must` be done.
-   * @param floor The least share of ρ′ that a robust loss's curvature is given.
+   * @param floor The least share of ρ′ that a robust loss's curvature is given, if not the loss's own choice.
    */
-  *linearize(point: Point, floor: number, must: boolean): Task<Factorization | undefined> {
+  *linearize(
+    point: Point,
+    floor: number | undefined,
+    must: boolean,
+  ): Task<Factorization | undefined> {
     const norms = this.sensitivities;
     const linearization = this.#linearization;
     const jacobian = yield* linearization.at(point);
@@ -192,8 +187,12 @@ export class GaussNewton implements Objective, LinearModel {
     const factorization = (this.factorization = dense
       ? yield* linearization.factorize(jacobian, this.#weights, weighted)
       : undefined);
-    this.#stored = factorization ?? linearization.normalProduct(jacobian, this.#weights);
-    if (!factorization) yield* jacobian.columnNorms(this.#weights, this.#work, norms);
+    const product = factorization
+      ? undefined
+      : linearization.normalProduct(jacobian, this.#weights);
+    this.#stored = factorization ?? product;
+    if (product) product.columnNorms(norms);
+    else if (!factorization) yield* jacobian.columnNorms(this.#weights, this.#work, norms);
     const errors = linearization.differences?.errors;
     const typicalWeight = this.#weights
       ? this.residuals.space.norm(this.#weights) / Math.sqrt(weighted.length)

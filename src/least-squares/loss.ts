@@ -21,9 +21,15 @@ export type LossName = 'linear' | keyof typeof ROBUST;
 
 export const LOSS_NAMES = ['linear', ...Object.keys(ROBUST)];
 
+/** A residual that has changed by a share of itself keeps this many times that share of ρ′ as its curvature. */
+const CAUTION = 1.5;
+const LEAST_FLOOR = 0.01;
+
 /** The cost ½·C²·Σρ(r²/C²), as SciPy defines it. */
 export class RobustLoss {
   readonly #rho: Rho;
+  #last: Float64Array | undefined;
+  #floors: Float64Array | undefined;
 
   constructor(
     name: keyof typeof ROBUST,
@@ -51,15 +57,37 @@ export class RobustLoss {
   }
 
   /**
+   * Call at each new point. Plain reweighting is safe for a residual that may yet change its sign,
+   * and the loss's true curvature is fast for one that has settled (as in Chan, Golub and Mulet, 1999).
+   */
+  moveTo(residuals: Float64Array): void {
+    const last = (this.#last ??= new Float64Array(residuals.length));
+    const floors = (this.#floors ??= new Float64Array(residuals.length).fill(1));
+    if (residuals.every((entry, i) => entry === last[i])) return;
+    for (let i = 0; i < residuals.length; i++) {
+      const change = Math.abs(1 - last[i] / residuals[i]);
+      floors[i] = change < 1 / CAUTION ? Math.max(LEAST_FLOOR, CAUTION * change) : 1;
+    }
+    last.set(residuals);
+  }
+
+  /**
    * Row weights and residuals whose linear least-squares problem has the cost's gradient, and its
    * curvature ρ′ + 2zρ″ (Triggs et al., 2000) where that is at least `floor`·ρ′.
+   * @param floor If absent, each residual has its own.
    */
-  reweight(residuals: Float64Array, floor: number, weights: Float64Array, out: Float64Array): void {
+  reweight(
+    residuals: Float64Array,
+    floor: number | undefined,
+    weights: Float64Array,
+    out: Float64Array,
+  ): void {
     const [, first, second] = this.#rho;
     for (let i = 0; i < out.length; i++) {
       const z = (residuals[i] / this.scale) ** 2;
       const slope = first(z);
-      weights[i] = Math.sqrt(Math.max(slope + 2 * z * second(z), floor * slope)) || 0;
+      weights[i] =
+        Math.sqrt(Math.max(slope + 2 * z * second(z), (floor ?? this.#floors![i]) * slope)) || 0;
       out[i] = weights[i] && (slope * residuals[i]) / weights[i];
     }
   }

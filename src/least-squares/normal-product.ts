@@ -1,6 +1,8 @@
+import { fittingKernels } from '../linalg/fitting-kernels.js';
 import { weighRows } from '../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
 import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
+import { clear } from '../support/vectors.js';
 
 /** v ↦ Jᵀ·(J·v) for a sparse J with weighted rows, in one pass over its entries. */
 export class NormalProduct {
@@ -8,9 +10,9 @@ export class NormalProduct {
   readonly #input: Float64Array;
   readonly #output: Float64Array;
   readonly #values: Float64Array;
-  /** Offsets of 32-bit integers, two to a double. */
-  readonly #pointers: number;
-  readonly #indices: number;
+  readonly #pointers: Int32Array;
+  readonly #indices: Int32Array;
+  #identity: object | undefined;
 
   /** @param capacity The most entries that it can hold. */
   constructor(
@@ -30,25 +32,39 @@ export class NormalProduct {
     this.#input = space.vector();
     this.#output = space.vector();
     this.#values = space.vector(capacity);
-    this.#pointers = space.reserve(forPointers);
-    this.#indices = space.reserve(forIndices);
+    this.#pointers = space.integers(rows + 1);
+    this.#indices = space.integers(capacity);
   }
 
-  load({ pointers, indices, values }: Sparse, weights: Float64Array | undefined): void {
-    const { buffer } = this.#space.data;
-    new Int32Array(buffer, 8 * this.#pointers, pointers.length).set(pointers);
-    new Int32Array(buffer, 8 * this.#indices, indices.length).set(indices);
+  load({ pointers, indices, values, identity }: Sparse, weights: Float64Array | undefined): void {
+    if (identity !== this.#identity) {
+      this.#pointers.set(pointers);
+      this.#indices.set(indices);
+      this.#identity = identity;
+    }
     this.#values.set(values);
     if (weights) weighRows(pointers, this.#values, weights);
+  }
+
+  columnNorms(out: Float64Array): void {
+    const squares = this.#output;
+    clear(squares);
+    fittingKernels(this.#space).addSquares(
+      this.#indices.byteOffset >>> 2,
+      offsetOf(this.#values),
+      this.#pointers[this.rows],
+      offsetOf(squares),
+    );
+    for (let j = 0; j < out.length; j++) out[j] = Math.sqrt(squares[j]);
   }
 
   multiply(v: Float64Array, out: Float64Array): void {
     const [input, output] = [this.#input, this.#output];
     input.set(v);
-    output.fill(0);
-    this.#space.kernels.addNormalProduct(
-      this.#pointers,
-      this.#indices,
+    clear(output);
+    fittingKernels(this.#space).addNormalProduct(
+      this.#pointers.byteOffset >>> 2,
+      this.#indices.byteOffset >>> 2,
       offsetOf(this.#values),
       this.rows,
       offsetOf(input),

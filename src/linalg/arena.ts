@@ -1,5 +1,5 @@
 import { DOUBLES_PER_PAGE, MAX_DOUBLES } from '../support/limits.js';
-import { KERNELS_HEX } from './kernels-binary.js';
+import { ALPHABET, KERNELS_BINARY } from './kernels-binary.js';
 import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
 /**
@@ -26,18 +26,43 @@ let compiled: WebAssembly.Module | null | undefined;
 /** The length that was last refused, and the requests for half of that or more that are yet to be skipped. */
 const refusal = { length: Infinity, skips: 0, pause: FIRST_PAUSE };
 
+/** `scripts/build-kernels.js` says how a binary is written. */
+function compile(text: string): WebAssembly.Module {
+  const bytes = text
+    .match(/~*./g)!
+    .map((word) => ALPHABET[word.charCodeAt(word.length - 1) + 33 * word.length - 126]);
+  return new WebAssembly.Module(new Uint8Array(bytes));
+}
+
 function kernelModule(): WebAssembly.Module | null {
   if (compiled === undefined) {
     try {
-      const bytes = new Uint8Array(KERNELS_HEX.length / 2);
-      compiled = new WebAssembly.Module(
-        bytes.map((_, k) => parseInt(KERNELS_HEX.slice(2 * k, 2 * k + 2), 16)),
-      );
+      compiled = compile(KERNELS_BINARY);
     } catch {
       compiled = null;
     }
   }
   return compiled;
+}
+
+const furtherModules = /* @__PURE__ */ new Map<object, WebAssembly.Module>();
+const instances = /* @__PURE__ */ new WeakMap<Arena, Map<object, unknown>>();
+
+/** Kernels for an arena from a module of their own, which a bundle that has no use for them leaves out. */
+export function furtherKernels<T>(
+  arena: Arena,
+  binary: string,
+  Plain: new (data: Float64Array) => T,
+): T {
+  const known = instances.get(arena)?.get(Plain);
+  if (known) return known as T;
+  const memory = arena.memory as WebAssembly.Memory | undefined;
+  if (memory && !furtherModules.has(Plain)) furtherModules.set(Plain, compile(binary));
+  const kernels = memory
+    ? new WebAssembly.Instance(furtherModules.get(Plain)!, { env: { memory } }).exports
+    : new Plain(arena.data);
+  instances.set(arena, (instances.get(arena) ?? new Map()).set(Plain, kernels));
+  return kernels as T;
 }
 
 export function mayHaveSimd(): boolean {

@@ -88,6 +88,12 @@ export function copyDense(
   }
 }
 
+function commonLength(a: Int32Array, b: ArrayLike<number>): number {
+  let k = 0;
+  while (k < a.length && a[k] === b[k]) k++;
+  return k;
+}
+
 /** A checked, private copy of compressed rows or triplets. */
 export class SparseMatrix implements Sparse {
   readonly identity: object;
@@ -126,7 +132,8 @@ export class SparseMatrix implements Sparse {
         );
       }
     }
-    for (let k = 0; k < count; k++) {
+    // A pattern seldom changes, and comparing is quicker than checking.
+    for (let k = reuse ? commonLength(indices, columnIndices) : 0; k < count; k++) {
       changes |= indices[k] ^ columnIndices[k];
       const column = (indices[k] = columnIndices[k]);
       if (column !== indices[k] || column < 0 || column >= columns) {

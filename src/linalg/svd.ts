@@ -1,3 +1,4 @@
+import { fittingKernels } from './fitting-kernels.js';
 import type { Rows } from './rows.js';
 
 const MAX_SWEEPS = 40;
@@ -15,7 +16,7 @@ export function orthogonalizeRows(
   width: number,
   sigma: number[],
 ): void {
-  const { kernels } = space;
+  const [{ kernels }, further] = [space, fittingKernels(space)];
   const squaredNorm = (row: number): number =>
     kernels.dot(offset + row * stride, offset + row * stride, width);
   const tolerance = Math.sqrt(width) * Number.EPSILON;
@@ -34,7 +35,7 @@ export function orthogonalizeRows(
         const ratio = (sigma[j] - sigma[i]) / (2 * overlap);
         const tan = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
         const cos = 1 / Math.sqrt(1 + tan * tan);
-        kernels.rotate(cos, cos * tan, x, y, length);
+        further.rotate(cos, cos * tan, x, y, length);
         sigma[i] = squaredNorm(i);
         sigma[j] = squaredNorm(j);
         rotated = true;

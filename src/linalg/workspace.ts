@@ -26,7 +26,7 @@ export function offsetOf(vector: Float64Array): number {
 export class Workspace {
   readonly data: Float64Array;
   readonly kernels: Kernels;
-  readonly #arena: Arena;
+  readonly arena: Arena;
   readonly #capacity: number;
   readonly #children: Workspace[] = [];
   #used = 0;
@@ -43,10 +43,10 @@ export class Workspace {
     what: string,
   ) {
     checkFits(capacity, what);
-    this.#arena = acquireArena(capacity, n >= SIMD_FROM);
+    this.arena = acquireArena(capacity, n >= SIMD_FROM);
     this.#capacity = capacity;
-    this.data = this.#arena.data;
-    this.kernels = this.#arena.kernels;
+    this.data = this.arena.data;
+    this.kernels = this.arena.kernels;
   }
 
   /** A separate workspace, for sizes learnt during the run. It is released with this one. */
@@ -64,7 +64,7 @@ export class Workspace {
 
   release(): void {
     for (const child of this.#children) child.release();
-    releaseArena(this.#arena);
+    releaseArena(this.arena);
   }
 
   /** The offset of `length` doubles with arbitrary contents. */
@@ -76,7 +76,7 @@ export class Workspace {
   }
 
   view(offset: number, length: number): Float64Array {
-    const { views, buffer } = this.#arena;
+    const { views, buffer } = this.arena;
     const index = this.#viewsMade++;
     const known = index < views.length ? views[index] : undefined;
     if (known?.offset === offset && known.vector.length === length) return known.vector;

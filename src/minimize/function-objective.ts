@@ -71,7 +71,7 @@ function probeOfDifferences(source: DifferencedGradient): GradientProbe {
 export class FunctionObjective implements Objective {
   readonly derivativeName: string | undefined;
   readonly lowerBound = -Infinity;
-  readonly leastShareWorthFollowing = 0;
+  readonly isCostly = false;
   readonly sensitivities = undefined;
   readonly solver = undefined;
   readonly sparse: SparseHessian | undefined;

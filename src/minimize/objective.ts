@@ -92,8 +92,8 @@ export interface Objective extends Operator {
   nearerMinimizer?(enough: number): Task<Float64Array | undefined>;
   /** The first radius, in scaled variables, if the objective knows better than the general rule. */
   initialRadius(point: Point): number | undefined;
-  /** Runaway variables are not worth following for steps that gain less than this share of f. */
-  readonly leastShareWorthFollowing: number;
+  /** Whether it is a large sparse fit, whose every step is dear. */
+  readonly isCostly: boolean;
   /** A relative error in x that is not worth going below, given the decrease that the next step promises. */
   sufficientAccuracy(decrease: number): number;
 }

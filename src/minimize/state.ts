@@ -208,7 +208,7 @@ export class RunState {
   /** Ends an iteration. */
   conclude(trial: Trial): Task {
     if (trial.accepted) this.accept(trial.gradientNorm);
-    this.radius.update(trial);
+    this.radius.update(trial, this.objective.isCostly);
     return this.isObserved ? this.report(trial.radius, trial.ratio, trial.accepted) : DONE;
   }
 

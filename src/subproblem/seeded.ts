@@ -12,6 +12,9 @@ const LOOSEST = 0.01;
 /** On the boundary, an iteration that adds less than this share to the decrease is the last. */
 const BOUNDARY_GAIN = 0.02;
 
+/** A new factor that takes this many iterations has been lifted too far. It is more than rows left out could explain. */
+const LIFT_PATIENCE = 30;
+
 /** The least pace, in e-folds for each iteration, that a new seed is credited with. */
 const SLOWEST = 0.1;
 
@@ -55,7 +58,7 @@ export class SeededSolver {
       subspace.reset({ ...problem, A: products, b: copy, preconditioner: system });
       system.isStarted = true;
     }
-    let [value, least, last, waited] = [0, Infinity, slope, 0];
+    let [value, least, last, waited, fresh] = [0, Infinity, slope, 0, 0];
     for (;;) {
       const before = products.count;
       products.limit = before + 1;
@@ -79,13 +82,13 @@ export class SeededSolver {
       }
       const gain = Math.log(last / residualNorm);
       [value, last] = [solution.value, residualNorm];
-      if (suits) {
+      if (suits && !(++fresh === LIFT_PATIENCE && seed.inverse!.lowerLift?.())) {
         this.#pace = Math.max(SLOWEST, this.#pace + (gain - this.#pace) / 4);
         continue;
       }
       // A new factor would have ended the solve. New multigrid would only have kept its pace.
       this.#overdue = Math.max(0, this.#overdue + 1 - (seed.isExact ? 0 : gain / this.#pace));
-      if (this.#slack > 0) continue;
+      if (this.#slack > 0 && !suits) continue;
       if (!seed.isFresh) this.#staleIterations = 2 * this.#overdue;
       if (!(yield* this.#renew(solution.multiplier))) return undefined;
     }

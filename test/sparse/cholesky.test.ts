@@ -96,8 +96,15 @@ describe.each([
   test('solve the normal equations of a Jacobian', () => {
     forAll(cases, 30, ({ n, block, seed }) => {
       const { uniform, normal } = generator(seed);
-      const J = range(n, () => range(3, () => Math.floor(n * uniform()))).flatMap((columns) =>
-        range(block, () => range(n, (j) => (columns.includes(j) ? normal() : 0))),
+      // Each run of rows joins a few blocks of parameters.
+      const width = 1 + (seed % 4);
+      const blocks = Math.ceil(n / width);
+      const J = range(Math.ceil(n / width ** (seed % 2)), () =>
+        range(width > 1 ? 2 : 3, () => Math.floor(blocks * uniform())),
+      ).flatMap((joined) =>
+        range(block, () =>
+          range(n, (j) => (joined.includes(Math.floor(j / width)) ? normal() : 0)),
+        ),
       );
       const widest = Math.max(...J.map((row) => row.filter(Boolean).length));
       if (widest ** 2 > 2 * J.flat().filter(Boolean).length) return;

@@ -75,6 +75,16 @@ describe('a chain of differences, with a condition number of millions', () => {
   });
 });
 
+test.each([5000, 14_000])('a Jacobian of %i second differences is not taken for singular', (n) => {
+  // u″ = 2 with u = 0 at both ends.
+  const residuals = (u) =>
+    u.map((at, i) => (u[i - 1] ?? 0) - 2 * at + (u[i + 1] ?? 0) - 2 / (n + 1) ** 2);
+  const result = leastSquares(residuals, new Float64Array(n), { maxIterations: 40 });
+  const t = (n / 2 + 1) / (n + 1);
+  expect(result.converged, result.message).toBe(true);
+  expect(result.x[n / 2]).toBeCloseTo(t * (t - 1), 8);
+});
+
 test('a pattern that changes with x is followed', () => {
   const n = 400;
   // The far coupling begins once x passes 1. At the answer, 2 + 1² = 3.

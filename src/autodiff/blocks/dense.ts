@@ -1,4 +1,5 @@
 // Dense matrices in the heap, row by row.
+import { tracingKernels } from '../../linalg/tracing-kernels.js';
 import { chain } from '../rules.js';
 import type { Heap } from '../tape/heap.js';
 
@@ -31,9 +32,10 @@ export function product(heap: Heap, a: Factor, b: Factor, [rows, inner, columns]
   heap.clear(out, size);
   if (typeof a === 'number') {
     if (columns === 1) kernels.dotRows(a, rows, inner, inner, right, out);
-    else kernels.addProduct(a, inner, 1, right, out, rows, inner, columns);
+    else tracingKernels(heap.arena).addProduct(a, inner, 1, right, out, rows, inner, columns);
   } else if (columns === 1) kernels.addRows(a.transposed, inner, rows, rows, right, 1, out);
-  else kernels.addProduct(a.transposed, 1, rows, right, out, rows, inner, columns);
+  else
+    tracingKernels(heap.arena).addProduct(a.transposed, 1, rows, right, out, rows, inner, columns);
   return out;
 }
 

@@ -1,3 +1,4 @@
+import { tracingKernels } from '../../linalg/tracing-kernels.js';
 import { addTransposed, multiply } from '../../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../../linalg/sparse/pattern.js';
 import { chain } from '../rules.js';
@@ -70,11 +71,11 @@ export class GatherBlock extends LinearBlock {
   }
 
   protected apply(input: number, output: number): void {
-    this.heap.arena.kernels.gather(this.indices, input, output, this.result.length);
+    tracingKernels(this.heap.arena).gather(this.indices, input, output, this.result.length);
   }
 
   protected addTransposed(output: number, input: number): void {
-    this.heap.arena.kernels.scatterAdd(this.indices, output, input, this.result.length);
+    tracingKernels(this.heap.arena).scatterAdd(this.indices, output, input, this.result.length);
   }
 }
 

@@ -1,3 +1,4 @@
+import { tracingKernels } from '../../linalg/tracing-kernels.js';
 import { groupsOf } from '../../linalg/sparse/pattern.js';
 import { Block, type Site, type Visitor } from '../tape/block.js';
 
@@ -15,7 +16,12 @@ export class SegmentSumBlock extends Block {
 
   #sum(input: number, output: number): void {
     this.heap.clear(output, this.result.length);
-    this.heap.arena.kernels.scatterAdd(this.segments, input, output, this.operands[0].length);
+    tracingKernels(this.heap.arena).scatterAdd(
+      this.segments,
+      input,
+      output,
+      this.operands[0].length,
+    );
   }
 
   evaluate(): void {
@@ -30,7 +36,12 @@ export class SegmentSumBlock extends Block {
     const [{ variable, length }] = this.operands;
     const spread = this.heap.scratch(length);
     const { kernels } = this.heap.arena;
-    kernels.gather(this.segments, plane + this.result.variable, spread, length);
+    tracingKernels(this.heap.arena).gather(
+      this.segments,
+      plane + this.result.variable,
+      spread,
+      length,
+    );
     kernels.axpy(1, spread, plane + variable, length);
   }
 

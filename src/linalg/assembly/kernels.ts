@@ -111,23 +111,6 @@ export function multiply(x: usize, y: usize, out: usize, n: usize): void {
   if (n & 1) set(out, i, get(x, i) * get(y, i));
 }
 
-export function rotate(cos: f64, sin: f64, x: usize, y: usize, n: usize): void {
-  const cos2 = f64x2.splat(cos);
-  const sin2 = f64x2.splat(sin);
-  let i: usize = 0;
-  for (; i < bytes(n & ~1); i += 16) {
-    const u = get2(x, i);
-    const v = get2(y, i);
-    set2(x, i, f64x2.sub(f64x2.mul(cos2, u), f64x2.mul(sin2, v)));
-    set2(y, i, mulAdd(sin2, u, f64x2.mul(cos2, v)));
-  }
-  if (n & 1) {
-    const u = get(x, i);
-    set(x, i, cos * u - sin * get(y, i));
-    set(y, i, sin * u + cos * get(y, i));
-  }
-}
-
 export function maxAbs(x: usize, n: usize): f64 {
   let m0 = f64x2.splat(0);
   let m1 = m0;
@@ -223,40 +206,4 @@ export function addRows(
     }
   }
   for (; row < count; row++) axpy(sign * get(weights + row, 0), rows + row * stride, out, n);
-}
-
-export function addNormalProduct(
-  pointers: usize,
-  indices: usize,
-  values: usize,
-  rows: usize,
-  v: usize,
-  out: usize,
-): void {
-  let start: usize = 0;
-  for (let row: usize = 1; row <= rows; row++) {
-    const end: usize = load<u32>(bytes(pointers) + 4 * row);
-    let sum: f64 = 0;
-    for (let k = start; k < end; k++) {
-      sum += get(values + k, 0) * get(v + load<u32>(bytes(indices) + 4 * k), 0);
-    }
-    for (let k = start; k < end; k++) {
-      const entry = out + load<u32>(bytes(indices) + 4 * k);
-      set(entry, 0, get(entry, 0) + get(values + k, 0) * sum);
-    }
-    start = end;
-  }
-}
-
-export function gather(indices: usize, x: usize, out: usize, n: usize): void {
-  let p = bytes(indices);
-  for (let i: usize = 0; i < bytes(n); i += 8, p += 4) set(out, i, get(x, bytes(load<u32>(p))));
-}
-
-export function scatterAdd(indices: usize, x: usize, out: usize, n: usize): void {
-  let p = bytes(indices);
-  for (let i: usize = 0; i < bytes(n); i += 8, p += 4) {
-    const at = bytes(load<u32>(p));
-    set(out, at, get(out, at) + get(x, i));
-  }
 }

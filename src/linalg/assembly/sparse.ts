@@ -259,28 +259,3 @@ export function solvePanels(
     else backwardPanel(panel, height, width, list, x + integer(at), x, scratch);
   }
 }
-
-export function addCliques(
-  blocks: usize,
-  count: usize,
-  values: usize,
-  places: usize,
-  out: usize,
-): void {
-  let place = places;
-  for (let at = blocks; at < blocks + 3 * count; at += 3) {
-    const first = (values + integer(at)) << 3;
-    const step = integer(at + 2) << 3;
-    const end = first + integer(at + 1) * step;
-    for (let a: usize = 0; a < step; a += 8) {
-      for (let b: usize = 0; b <= a; b += 16) {
-        let sums = f64x2.splat(0);
-        for (let row = first; row < end; row += step) {
-          sums = f64x2.sub(sums, f64x2.mul(v128.load64_splat(row + a), v128.load(row + b)));
-        }
-        subtractAt((out + integer(place++)) << 3, f64x2.extract_lane(sums, 0));
-        if (b < a) subtractAt((out + integer(place++)) << 3, f64x2.extract_lane(sums, 1));
-      }
-    }
-  }
-}

@@ -28,7 +28,9 @@ export function addTransposed(
 /** Multiplies each row's values by its weight, in place. */
 export function weighRows(pointers: Int32Array, values: Float64Array, weights: Float64Array): void {
   for (let i = 0; i < weights.length; i++) {
-    for (let k = pointers[i]; k < pointers[i + 1]; k++) values[k] *= weights[i];
+    const weight = weights[i];
+    for (let k = pointers[i], end = weight === 1 ? 0 : pointers[i + 1]; k < end; k++)
+      values[k] *= weight;
   }
 }
 

@@ -23,7 +23,6 @@ export class SparseCholesky {
   readonly #layout: Int32Array;
   /** Where each row lies in the panel being formed. */
   readonly #places: Int32Array;
-  readonly #panelOf: Int32Array;
   /** The finished panels that update each later one next, linked, and the row that each has reached. */
   readonly #heads: Int32Array;
   readonly #links: Int32Array;
@@ -58,14 +57,10 @@ export class SparseCholesky {
     (this.#rows = space.integers(rows.length)).set(rows);
     this.#layout = space.integers(3 * panels + 3);
     this.#places = space.integers(order.length);
-    this.#panelOf = new Int32Array(order.length);
     for (let panel = 0; panel <= panels; panel++) {
       this.#layout[3 * panel] = firstColumns[panel];
       this.#layout[3 * panel + 1] = firstRows[panel];
       this.#layout[3 * panel + 2] = firstValues[panel];
-      for (let j = firstColumns[panel]; panel < panels && j < firstColumns[panel + 1]; j++) {
-        this.#panelOf[j] = panel;
-      }
     }
     [this.#heads, this.#links, this.#reached] = [0, 0, 0].map(() => new Int32Array(panels));
   }
@@ -75,7 +70,7 @@ export class SparseCholesky {
     const { positions, firstColumns, firstRows, firstValues, rows } = this.symbolic;
     const row = Math.max(positions[a], positions[b]);
     const column = Math.min(positions[a], positions[b]);
-    const panel = this.#panelOf[column];
+    const panel = this.symbolic.panelOf[column];
     const first = firstRows[panel];
     const end = firstRows[panel + 1];
     let at = row < firstColumns[panel + 1] ? first + row - firstColumns[panel] : this.#cursor + 1;
@@ -92,8 +87,11 @@ export class SparseCholesky {
     return firstValues[panel] + (column - firstColumns[panel]) * (end - first) + at - first;
   }
 
-  /** Factorizes `values` in place. False if the matrix is not positive definite, or in the signed form if a pivot is zero. */
-  factorize(): boolean {
+  /**
+   * Factorizes `values` in place. False if the matrix is not positive definite, or in the signed form if a pivot is zero.
+   * @param isDone Marks panels that are factorized already, and whose updates have been made.
+   */
+  factorize(isDone?: Uint8Array): boolean {
     const { kernels } = this.space;
     const { panels, firstColumns, firstRows, firstValues, rows } = this.symbolic;
     const [heads, links, reached, places] = [
@@ -109,6 +107,7 @@ export class SparseCholesky {
     ];
     const signs = this.signs ? offsetOf(this.signs) : 0;
     for (let panel = 0; panel < panels; panel++) {
+      if (isDone?.[panel]) continue;
       const height = firstRows[panel + 1] - firstRows[panel];
       const width = firstColumns[panel + 1] - firstColumns[panel];
       const target = values + firstValues[panel];
@@ -146,7 +145,7 @@ export class SparseCholesky {
   #passOn(source: number, at: number): void {
     const { firstRows, rows } = this.symbolic;
     if (at === firstRows[source + 1]) return;
-    const panel = this.#panelOf[rows[at]];
+    const panel = this.symbolic.panelOf[rows[at]];
     this.#reached[source] = at;
     this.#links[source] = this.#heads[panel];
     this.#heads[panel] = source;

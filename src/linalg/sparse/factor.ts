@@ -40,11 +40,12 @@ export abstract class ShiftedFactor implements ShiftedInverse {
     terms: number,
     extra: number,
   ) {
-    const { cost, panels, firstValues, positions } = symbolic;
+    const { cost, panels, firstValues } = symbolic;
     const size = SparseCholesky.footprint(symbolic) + extra;
     this.space = parent.child(parent.n, size, 'A sparse factor');
     const cholesky = (this.cholesky = new SparseCholesky(this.space, symbolic));
-    this.diagonalPlaces = positions.map((_, j) => cholesky.placeOf(j, j));
+    const places = (this.diagonalPlaces = new Int32Array(parent.n));
+    for (let j = 0; j < places.length; j++) places[j] = cholesky.placeOf(j, j);
     this.diagonal = new Float64Array(parent.n);
     this.setupWork = cost / PANEL_SPEED + 2 * (firstValues[panels] + terms) + 100 * panels;
     this.solveWork = 2 * firstValues[panels];
@@ -74,6 +75,10 @@ export abstract class ShiftedFactor implements ShiftedInverse {
     this.expand();
     shiftDiagonal(this.diagonal, shift, this.lift, face, work);
     for (let j = 0; j < places.length; j++) values[places[j]] = work[j];
+    return this.eliminate();
+  }
+
+  protected eliminate(): boolean {
     return this.cholesky.factorize();
   }
 

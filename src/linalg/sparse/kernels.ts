@@ -99,26 +99,6 @@ export class PlainSparseKernels extends PlainKernels {
       }
     }
   }
-
-  /**
-   * Adds BᵀB to `out` for each block B of rows. `blocks` holds each one's first value, height and
-   * width in turn, and `places` the offset in `out` of each entry of its lower triangle.
-   */
-  addCliques(blocks: number, count: number, values: number, places: number, out: number): void {
-    const { data, integers } = this;
-    for (let at = blocks, place = places; at < blocks + 3 * count; at += 3) {
-      const first = values + integers[at];
-      const width = integers[at + 2];
-      const end = first + integers[at + 1] * width;
-      for (let a = 0; a < width; a++) {
-        for (let b = 0; b <= a; b++) {
-          let sum = 0;
-          for (let row = first; row < end; row += width) sum += data[row + a] * data[row + b];
-          data[out + integers[place++]] += sum;
-        }
-      }
-    }
-  }
 }
 
 /** What the plain and the SIMD kernels have in common. */

@@ -1,7 +1,9 @@
+import { Random } from '../../support/random.js';
+import { fittingKernels } from '../fitting-kernels.js';
 import { offsetOf, strideOf, type Workspace } from '../workspace.js';
 import { weighRows } from './arithmetic.js';
-import { OVERHANG } from './cholesky.js';
 import { ShiftedFactor } from './factor.js';
+import { GramList } from './gram-list.js';
 import type { NormalStructure } from './normal-structure.js';
 import { LIFT, type Face, type SparseForm } from './shifted.js';
 import type { Symbolic } from './symbolic.js';
@@ -9,29 +11,79 @@ import type { Symbolic } from './symbolic.js';
 /** The lift for a JᵀJ that proves singular. A smaller one would let errors push x along its null space. */
 const SINGULAR_LIFT = 1e-10;
 
-/** The factor of JᵀJ, which is summed from the runs of equal rows of J. */
+/** A leaf is eliminated by blocks if it is no wider than this, and its blocks are on average no shorter than the second figure. */
+const WIDEST_LEAF = 6;
+const SHORTEST_BLOCKS = 2;
+
+/** JᵀJ as a sum over the runs of equal rows of J. */
+function listRuns({ pattern, runs }: NormalStructure, symbolic: Symbolic): GramList {
+  const { cliques, firstRows, heights } = runs;
+  const { pointers, indices } = cliques;
+  const list = new GramList(symbolic);
+  const positions = new Int32Array(pattern.columns);
+  for (let clique = 0; clique < cliques.rows; clique++) {
+    const first = pointers[clique];
+    const width = pointers[clique + 1] - first;
+    for (let k = 0; k < width; k++) positions[k] = symbolic.positions[indices[first + k]];
+    list.add(pattern.pointers[firstRows[clique]], heights[clique], width, positions, 0, width, 0);
+  }
+  return list;
+}
+
+/** The narrow panels that no other updates, such as the points of a bundle adjustment. Their updates make its Schur complement. */
+function listLeaves(symbolic: Symbolic): { leaves: GramList; isLeaf: Uint8Array } {
+  const { panels, panelOf, firstColumns, firstRows, firstValues, rows } = symbolic;
+  const leaves = new GramList(symbolic);
+  const isLeaf = new Uint8Array(panels).fill(1);
+  for (let panel = 0; panel < panels; panel++) {
+    const width = firstColumns[panel + 1] - firstColumns[panel];
+    const [below, end] = [firstRows[panel] + width, firstRows[panel + 1]];
+    const isListed =
+      isLeaf[panel] &&
+      width <= WIDEST_LEAF &&
+      leaves.add(
+        firstValues[panel],
+        width,
+        end - firstRows[panel],
+        rows,
+        below,
+        end,
+        SHORTEST_BLOCKS,
+      );
+    if (!isListed) isLeaf[panel] = 0;
+    // Any later panel that this one updates is an ancestor, and so has a child.
+    if (below < end) isLeaf[panelOf[rows[below]]] = 0;
+  }
+  return { leaves, isLeaf };
+}
+
+/** The factor of JᵀJ. */
 export class NormalFactor extends ShiftedFactor {
   readonly #entries: Float64Array;
-  /** Where each term of the matrix goes in the factor. */
-  readonly #places: Int32Array;
-  readonly #blocks: Int32Array;
+  readonly #runs: Int32Array;
+  readonly #leaves: Int32Array;
+  readonly #isLeaf: Uint8Array;
   #accuracy = 0;
   #isRankTested = false;
+  #wasLowered = false;
 
   constructor(
     parent: Workspace,
     private readonly structure: NormalStructure,
     symbolic: Symbolic,
   ) {
-    const { pattern, terms, runs } = structure;
-    const [entries, blocks] = [pattern.indices.length + OVERHANG, 3 * runs.cliques.rows];
-    const extra =
-      strideOf(entries) + strideOf(Math.ceil(terms / 2)) + strideOf(Math.ceil(blocks / 2));
-    super(parent, symbolic, terms, extra);
-    this.#entries = this.space.vector(entries).fill(0);
-    this.#places = this.space.integers(terms);
-    this.#blocks = this.space.integers(blocks);
-    this.#placeCliques();
+    const entries = structure.pattern.indices.length;
+    const runs = listRuns(structure, symbolic);
+    const { leaves, isLeaf } = listLeaves(symbolic);
+    const [forRuns, forLeaves] = [runs, leaves].map(({ length }) =>
+      strideOf(Math.ceil(length / 2)),
+    );
+    super(parent, symbolic, structure.terms / 4, strideOf(entries) + forRuns + forLeaves);
+    const { space, cholesky } = this;
+    this.#entries = space.vector(entries);
+    this.#runs = runs.write(cholesky, space.integers(runs.length));
+    this.#leaves = leaves.write(cholesky, space.integers(leaves.length));
+    this.#isLeaf = isLeaf;
   }
 
   /** In JᵀJ with unit columns, the lift is a shift too. */
@@ -39,26 +91,27 @@ export class NormalFactor extends ShiftedFactor {
     return this.lift;
   }
 
-  #placeCliques(): void {
-    const { cliques, firstRows, heights } = this.structure.runs;
-    const { pointers, indices } = cliques;
-    const [places, blocks, cholesky] = [this.#places, this.#blocks, this.cholesky];
-    for (let clique = 0, term = 0; clique < cliques.rows; clique++) {
-      const first = pointers[clique];
-      const width = pointers[clique + 1] - first;
-      blocks[3 * clique] = this.structure.pattern.pointers[firstRows[clique]];
-      blocks[3 * clique + 1] = heights[clique];
-      blocks[3 * clique + 2] = width;
-      for (let b = 0; b < width; b++) {
-        for (let a = b; a < width; a++) {
-          places[term + ((a * (a + 1)) >> 1) + b] = cholesky.placeOf(
-            indices[first + a],
-            indices[first + b],
-          );
-        }
-      }
-      term += (width * (width + 1)) >> 1;
-    }
+  /** A JᵀJ that is only ill-conditioned can pass for singular. Slow solves then show that its lowest eigenvalues matter. */
+  lowerLift(): boolean {
+    if (this.#wasLowered || this.lift <= LIFT) return false;
+    this.lift = LIFT;
+    return (this.#wasLowered = this.#isRankTested = true);
+  }
+
+  #addGrams(list: Int32Array, vectors: Float64Array, sign: number): number {
+    const [first, out] = [list.byteOffset >>> 2, offsetOf(this.cholesky.values)];
+    return fittingKernels(this.space).addGrams(
+      first,
+      first + list.length,
+      offsetOf(vectors),
+      out,
+      sign,
+    );
+  }
+
+  protected override eliminate(): boolean {
+    const { cholesky } = this;
+    return !!this.#addGrams(this.#leaves, cholesky.values, -1) && cholesky.factorize(this.#isLeaf);
   }
 
   load({ matrix, weights, accuracy = 0 }: SparseForm): void {
@@ -73,15 +126,9 @@ export class NormalFactor extends ShiftedFactor {
   }
 
   protected assemble(): void {
-    const { runs, pattern, wideRows } = this.structure;
+    const { pattern, wideRows } = this.structure;
     const { values } = this.cholesky;
-    this.space.kernels.addCliques(
-      this.#blocks.byteOffset >>> 2,
-      runs.cliques.rows,
-      offsetOf(this.#entries),
-      this.#places.byteOffset >>> 2,
-      offsetOf(values),
-    );
+    this.#addGrams(this.#runs, this.#entries, 1);
     // Leaving a wide row out is a change of rank one, which costs the solver one iteration.
     // Only a variable that it alone touches needs its share.
     for (const i of wideRows) {
@@ -106,11 +153,12 @@ export class NormalFactor extends ShiftedFactor {
     if (this.#isRankTested || this.lift > LIFT || shift > LIFT) return false;
     this.#isRankTested = true;
     const { scale, free } = face;
+    const random = new Random();
     const [ridge, start, image] = [0, 0, 0].map(() => new Float64Array(this.diagonal.length));
     for (let j = 0; j < ridge.length; j++) {
       const entry = this.diagonal[j] * (scale ? scale[j] * scale[j] : 1) || 1;
       ridge[j] = free && !free[j] ? 0 : this.lift * entry;
-      start[j] = Math.sqrt(ridge[j]) * Math.sin(j * j + 1);
+      start[j] = Math.sqrt(ridge[j]) * random.uniform();
     }
     this.solve(start, image, face);
     let [fromLift, whole] = [0, 0];

@@ -18,6 +18,17 @@ function wideRowsOf({ rows, pointers }: Pattern): { widest: number; wideRows: nu
     : { widest: Infinity, wideRows: [] };
 }
 
+function hasRepeats({ rows, columns, pointers, indices }: Pattern): boolean {
+  const lastRow = new Int32Array(columns).fill(-1);
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (const end = pointers[i + 1]; k < end; k++) {
+      if (lastRow[indices[k]] === i) return true;
+      lastRow[indices[k]] = i;
+    }
+  }
+  return false;
+}
+
 /** What a factorization of JᵀJ needs to know of J's pattern. */
 export class NormalStructure {
   /** The pattern without repeats, and where each entry went if there were any. */
@@ -31,10 +42,16 @@ export class NormalStructure {
   #graph: Graph | undefined;
 
   constructor(jacobian: Pattern) {
-    ({ pattern: this.pattern, merged: this.merged } = withoutRepeats(jacobian));
-    const { widest, wideRows } = wideRowsOf(this.pattern);
-    this.wideRows = wideRows;
-    const { rows, pointers } = (this.runs = distinctRows(this.pattern, widest)).cliques;
+    const { widest, wideRows } = wideRowsOf(jacobian);
+    const runs = distinctRows(jacobian, widest);
+    const isPlain = wideRows.length === 0 && !hasRepeats(runs.cliques);
+    ({ pattern: this.pattern, merged: this.merged } = isPlain
+      ? { pattern: jacobian, merged: undefined }
+      : withoutRepeats(jacobian));
+    const kept = isPlain ? { widest, wideRows } : wideRowsOf(this.pattern);
+    this.wideRows = kept.wideRows;
+    this.runs = isPlain ? runs : distinctRows(this.pattern, kept.widest);
+    const { rows, pointers } = this.runs.cliques;
     this.terms = 0;
     for (let i = 0; i < rows; i++) {
       const width = pointers[i + 1] - pointers[i];

@@ -30,6 +30,8 @@ export interface ShiftedInverse {
   readonly solveWork: number;
   /** A shift that it adds by itself. */
   readonly ridge?: number;
+  /** Makes that shift as small as it can be, if it is not. */
+  lowerLift?(): boolean;
   /** Takes the values of a form with this pattern. */
   load(form: SparseForm): void;
   /** False if the shifted matrix proves not to be positive definite. */

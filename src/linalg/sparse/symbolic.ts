@@ -18,6 +18,8 @@ export interface Symbolic {
   readonly order: Int32Array;
   readonly positions: Int32Array;
   readonly panels: number;
+  /** The panel of each position. */
+  readonly panelOf: Int32Array;
   /** Where each panel's columns, rows and values begin. One more entry ends the last. */
   readonly firstColumns: Int32Array;
   readonly firstRows: Int32Array;
@@ -178,7 +180,7 @@ export function analyze(graph: Graph, budget: Budget): Symbolic | undefined {
 
   const [firstColumns, firstRows, firstValues] = [0, 0, 0].map(() => new Int32Array(panels + 1));
   const rows = new Int32Array(rowCount);
-  const below = new Int32Array(members.columns);
+  const [below, panelOf] = [new Int32Array(members.columns), new Int32Array(members.columns)];
   let panel = 0;
   lasts.forEach((group, s) => {
     let height = 0;
@@ -197,12 +199,13 @@ export function analyze(graph: Graph, budget: Budget): Symbolic | undefined {
       let at = firstRows[panel];
       for (let row = firstColumns[panel]; row < end; row++) rows[at++] = row;
       for (let k = 0; k < height; k++) rows[at++] = below[k];
+      for (let j = 0; j < width; j++) panelOf[firstColumns[panel] + j] = panel;
       firstColumns[panel + 1] = firstColumns[panel] + width;
       firstRows[panel + 1] = at;
       firstValues[panel + 1] = firstValues[panel] + width * (at - firstRows[panel]);
     }
   });
-  return { order, positions, panels, firstColumns, firstRows, firstValues, rows, cost };
+  return { order, positions, panels, panelOf, firstColumns, firstRows, firstValues, rows, cost };
 }
 
 /** The built-in sort has a fixed cost that most of these short lists would feel. */

@@ -18,6 +18,9 @@ const VANISHED = 1e-280;
 /** A Newton step that promises less than this share of the way to a value will not lead there. */
 const OUT_OF_REACH = 0.01;
 
+/** Where steps are dear, runaway variables are not worth following for this share of f. */
+const SPENT_SHARE = 1e-6;
+
 /** A reason to look at the run. */
 export type Signal =
   | Claim
@@ -143,7 +146,7 @@ export class Progress {
     if (state.trial.f === -Infinity) return { kind: 'end', ending: this.unbounded() };
     if (accepted) {
       this.#contraction?.record(step, ratio);
-      const least = state.objective.leastShareWorthFollowing * Math.abs(state.current.f);
+      const least = state.objective.isCostly ? SPENT_SHARE * Math.abs(state.current.f) : 0;
       divergence.record(state.current, step.size, gain, gain <= Math.max(immaterial, least));
       if (this.isUnbounded(false)) return { kind: 'end', ending: this.unbounded() };
       if (this.#mayClaim && divergence.isDiverging(state.current)) {

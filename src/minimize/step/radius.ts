@@ -62,21 +62,30 @@ export class Radius {
     return true;
   }
 
-  update({ accepted, ratio, length, isTiny }: Trial): void {
+  /** @param isCostly Whether a step that fails wastes a large factorization. */
+  update({ accepted, ratio, length, isTiny }: Trial, isCostly: boolean): void {
     if (!accepted) return this.#afterRejection(length);
-    this.#afterAcceptance(ratio, length);
+    // Straight after a rejection, the length that failed is known.
+    const growth = !isCostly
+      ? GROWTH
+      : this.rejections > 0
+        ? 1
+        : ratio > GOOD_RATIO
+          ? GROWTH
+          : GROWTH / 2;
+    this.#afterAcceptance(ratio, length, growth);
     if (!isTiny || !this.#hasMoved) this.lastUseful = this.value;
     this.#hasMoved = true;
   }
 
-  #afterAcceptance(ratio: number, length: number): void {
+  #afterAcceptance(ratio: number, length: number, growth: number): void {
     // The bold radius was never put to the test, so the step taken stands in for it.
     const trusted = Number.isNaN(this.#cautious) ? this.value : length;
     const isFair = ratio >= POOR_RATIO && ratio <= GOOD_RATIO;
     this.#fairSteps = isFair ? this.#fairSteps + 1 : 0;
     if (ratio < POOR_RATIO) this.set(length / SHRINK_AFTER_POOR);
     else if (!isFair || this.#fairSteps % PATIENCE === 0) {
-      this.set(Math.max(trusted, GROWTH * length));
+      this.set(Math.max(trusted, growth * length));
     } else this.set(Math.min(trusted, SHRINK_AFTER_POOR * length));
   }
 

@@ -1,4 +1,4 @@
-// AssemblyScript: the dense matrix product of ../kernels.ts. Inside, all offsets are in bytes.
+// AssemblyScript: the SIMD side of ../tracing-kernels.ts. Inside, all offsets are in bytes.
 
 /** So many rows of B stay in cache while every row of A passes them. */
 const DEPTH: usize = 128;
@@ -101,5 +101,18 @@ export function addProduct(
       }
       addStrip(row, innerStep, panel + tiled, width, target + tiled, depth, width - tiled);
     }
+  }
+}
+
+export function gather(indices: usize, x: usize, out: usize, n: usize): void {
+  for (let i: usize = 0, p = indices << 3; i < n; i++, p += 4) {
+    store<f64>((out + i) << 3, load<f64>((x + load<u32>(p)) << 3));
+  }
+}
+
+export function scatterAdd(indices: usize, x: usize, out: usize, n: usize): void {
+  for (let i: usize = 0, p = indices << 3; i < n; i++, p += 4) {
+    const at = (out + load<u32>(p)) << 3;
+    store<f64>(at, load<f64>(at) + load<f64>((x + i) << 3));
   }
 }
