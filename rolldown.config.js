@@ -1,7 +1,7 @@
 // Joins the sources into a few chunks, since a host spends longer on finding a module than on reading it.
 import { defineConfig } from 'rolldown';
 import { minifySync } from 'rolldown/utils';
-import { shortNames } from './scripts/internal-names.js';
+import { shortNames, withoutSetFields } from './scripts/internal-names.js';
 
 const ENTRIES = [
   'src/index',
@@ -17,6 +17,7 @@ const ENTRIES = [
  */
 const CHUNKS = {
   special: /src.support.(error|gamma)-function/,
+  kernels: /src.linalg.kernels-binary/,
   base: /src.(support.|linalg.(workspace|matrix|curve|sparse.pattern|operator|rows))/,
   subproblem: /src.subproblem.solve/,
   core: /src.(calls.minimization|minimize.(run|options))/,
@@ -33,7 +34,7 @@ const mangleProps = { include: new RegExp(`^(${Object.keys(cache).join('|')})$`)
 const minify = {
   name: 'minify',
   renderChunk(source, { fileName }) {
-    const { code, map, errors } = minifySync(fileName, source, {
+    const { code, map, errors } = minifySync(fileName, withoutSetFields(source), {
       module: true,
       sourcemap: true,
       mangle: { toplevel: false },

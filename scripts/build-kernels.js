@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
 const MODULES = {
-  KERNELS_BINARY: ['kernels.ts', 'sparse.ts', 'multigrid.ts'],
-  FITTING_BINARY: ['fitting.ts'],
-  TRACING_BINARY: ['tracing.ts'],
+  kernelsBinary: ['kernels.ts', 'sparse.ts', 'multigrid.ts'],
+  fittingBinary: ['fitting.ts'],
+  tracingBinary: ['tracing.ts'],
 };
 
 const folder = new URL('../src/linalg/', import.meta.url);
@@ -26,22 +26,14 @@ async function compile(names) {
   return [...binary];
 }
 
-const binaries = [];
-for (const names of Object.values(MODULES)) binaries.push(await compile(names));
+// A byte is one of the 86 characters from '(' on, after a '~' for each 86 below it. Most bytes are
+// then one character, which gzip packs better than hexadecimal or base64.
+const write = (byte) => '~'.repeat(Math.floor(byte / 86)) + String.fromCharCode(40 + (byte % 86));
 
-// A byte is written by its rank in frequency: one of the 33 characters from ']' on, after a '~' for
-// each 33 ranks before it. Most bytes are then one character, and gzip finds their repeats.
-const counts = new Map();
-for (const byte of binaries.flat()) counts.set(byte, (counts.get(byte) ?? 0) + 1);
-const alphabet = [...counts.keys()].sort((a, b) => counts.get(b) - counts.get(a));
-const write = (rank) => '~'.repeat(Math.floor(rank / 33)) + String.fromCharCode(93 + (rank % 33));
-
-const constants = Object.keys(MODULES).map((name, k) => {
-  const text = binaries[k].map((byte) => write(alphabet.indexOf(byte))).join('');
-  return `export const ${name}: string = '${text}';`;
-});
-writeFileSync(
-  new URL('kernels-binary.ts', folder),
-  `// Generated from assembly/ by "npm run build:kernels".\n` +
-    `export const ALPHABET: number[] = [${alphabet}];\n${constants.join('\n')}\n`,
-);
+const lines = ['// Generated from assembly/ by "npm run build:kernels".'];
+for (const [name, files] of Object.entries(MODULES)) {
+  const text = (await compile(files)).map(write).join('');
+  // A constant would be moved into the code that uses it, where it spoils the compression.
+  lines.push(`export const ${name} = (): string => ${JSON.stringify(text)};`);
+}
+writeFileSync(new URL('kernels-binary.ts', folder), `${lines.join('\n')}\n`);

@@ -10,7 +10,7 @@ function* nodesIn(node) {
 
 /** The solver's own files. What passes between the entries, or comes from the host, keeps its names. */
 const SHORTENED =
-  /src\/(minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/host)/;
+  /src\/(calls|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
 
 const isOurs = ({ fileName }) => !fileName.includes('node_modules');
 
@@ -38,9 +38,65 @@ function publicNames(program, entries) {
   return names;
 }
 
-/** A table's keys may be listed, or looked up by a user's text. */
-const isTableKey = ({ parent }) =>
-  ts.isObjectLiteralExpression(parent.parent) && !ts.findAncestor(parent.parent, ts.isFunctionLike);
+/** A table's keys may be listed, or looked up by a user's text. An object with a declared shape is no table. */
+const isTableKey = (checker, { parent, text }) =>
+  ts.isObjectLiteralExpression(parent.parent) &&
+  !ts.findAncestor(parent.parent, ts.isFunctionLike) &&
+  !checker
+    .getContextualType(parent.parent)
+    ?.getProperty(text)
+    ?.declarations?.some(ts.isTypeElement);
+
+/** The names that a node may look up by a string, as far as the string's type tells. */
+function keysOf(checker, node) {
+  let key;
+  if (ts.isElementAccessExpression(node)) key = node.argumentExpression;
+  else if (ts.isComputedPropertyName(node)) key = node.expression;
+  else if (node.operatorToken?.kind === ts.SyntaxKind.InKeyword) key = node.left;
+  // A string in a list may have lost its literal type by the time that it is used.
+  else if (
+    ts.isStringLiteralLike(node) &&
+    (ts.isArrayLiteralExpression(node.parent) || node.parent.name === node)
+  )
+    return [node.text];
+  else return [];
+  const declared = checker.getTypeAtLocation(key);
+  const type = checker.getBaseConstraintOfType(declared) ?? declared;
+  return (type.isUnion() ? type.types : [type])
+    .filter((one) => one.isStringLiteral())
+    .map(({ value }) => value);
+}
+
+/** The language calls these by itself, or they belong to built-in objects that may stand for one of our interfaces. */
+const BUILT_IN = [
+  Array,
+  Float64Array,
+  Map,
+  Set,
+  Promise,
+  Function,
+  Error,
+  Object.getPrototypeOf(Float64Array),
+]
+  .flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype))
+  .concat('next', 'return', 'throw', 'done', 'value', 'toJSON');
+
+/** Whether a name is used as a property of something that the language or ml-matrix declares, or that has no type. */
+function isForeign(checker, node, { parent } = node) {
+  let symbol;
+  if (ts.isPropertyAccessExpression(parent) && parent.name === node) {
+    symbol = checker.getSymbolAtLocation(node);
+  } else if (ts.isBindingElement(parent) && ts.isObjectBindingPattern(parent.parent)) {
+    if ((parent.propertyName ?? parent.name) !== node) return false;
+    symbol = checker
+      .getApparentType(checker.getTypeAtLocation(parent.parent).getNonNullableType())
+      .getProperty(node.text);
+  } else if (parent.name === node && ts.isObjectLiteralExpression(parent.parent)) {
+    symbol = checker.getContextualType(parent.parent)?.getNonNullableType().getProperty(node.text);
+    if (!symbol) return false;
+  } else return false;
+  return !symbol || !!symbol.declarations?.some((one) => !isOurs(one.getSourceFile()));
+}
 
 const isMember = (node) =>
   node.parent.name === node &&
@@ -48,8 +104,14 @@ const isMember = (node) =>
     ts.isTypeElement(node.parent) ||
     ts.isParameterPropertyDeclaration(node.parent, node.parent.parent));
 
+const isProperty = (node, { parent } = node) =>
+  isMember(node) ||
+  (parent.name === node && ts.isPropertyAccessExpression(parent)) ||
+  ts.isObjectLiteralExpression(parent.parent) ||
+  ts.isObjectBindingPattern(parent.parent);
+
 /**
- * A short name for each, which no source uses for anything else.
+ * A short name for each, which no source uses for another property.
  * @param entries The entries' paths, without extension. Their declarations must be in dist/.
  */
 export function shortNames(entries) {
@@ -66,22 +128,20 @@ export function shortNames(entries) {
     entries.map((name) => `${name}.ts`),
     options,
   );
-  program.getTypeChecker();
-  for (const file of program.getSourceFiles()) {
-    // The language's own names, and ml-matrix's.
-    if (!isOurs(file)) {
-      for (const [, word] of file.text.matchAll(/^\s*(?:\w+ )*(\w+)\??[(:<]/gm)) reserved.add(word);
-      continue;
-    }
-    const meetsHost = /new WebAssembly|globalThis/.test(file.text);
+  const checker = program.getTypeChecker();
+  const properties = new Set();
+  for (const name of BUILT_IN) reserved.add(name);
+  for (const file of program.getSourceFiles().filter(isOurs)) {
+    const meetsHost = /globalThis/.test(file.text);
     for (const node of nodesIn(file)) {
-      if (ts.isIdentifier(node)) uses.set(node.text, (uses.get(node.text) ?? 0) + 1);
-      if (ts.isStringLiteralLike(node) && !ts.isLiteralTypeNode(node.parent)) {
+      for (const key of keysOf(checker, node)) reserved.add(key);
+      if (!ts.isIdentifier(node)) continue;
+      const isCounted = isProperty(node) && SHORTENED.test(file.fileName);
+      uses.set(node.text, (uses.get(node.text) ?? 0) + Number(isCounted));
+      if (isProperty(node)) properties.add(node.text);
+      if (meetsHost || isTableKey(checker, node) || isForeign(checker, node)) {
         reserved.add(node.text);
-      } else if (ts.isIdentifier(node) && (meetsHost || isTableKey(node))) reserved.add(node.text);
-      else if (ts.isIdentifier(node) && isMember(node) && SHORTENED.test(file.fileName)) {
-        members.add(node.text);
-      }
+      } else if (isMember(node) && SHORTENED.test(file.fileName)) members.add(node.text);
     }
   }
   // WebAssembly's exports keep the names that they were compiled with.
@@ -90,12 +150,31 @@ export function shortNames(entries) {
     for (const [, name] of source.matchAll(/^export function (\w+)/gm)) reserved.add(name);
   }
   const letters = [...'etnrisoalcfudhpmgbvywxkzjq'];
+  const rarity = ([a, b]) => (letters.indexOf(a) + 1) * (letters.indexOf(b) + 1);
   const short = [
+    ...letters,
     ...letters.map((letter) => letter.toUpperCase()),
-    ...letters.flatMap((a) => letters.map((b) => a + b)),
-  ].filter((name) => !uses.has(name) && !reserved.has(name));
+    ...letters.flatMap((a) => letters.map((b) => a + b)).sort((a, b) => rarity(a) - rarity(b)),
+  ].filter((name) => !properties.has(name) && (name.length === 1 || !reserved.has(name)));
   const names = [...members]
     .filter((name) => name.length > 2 && !reserved.has(name))
     .sort((a, b) => uses.get(b) - uses.get(a));
   return Object.fromEntries(names.map((name, k) => [name, short[k]]));
+}
+
+/** Blanks the declarations of fields that the constructor sets anyway. Nothing moves, so a source map still holds. */
+export function withoutSetFields(source) {
+  const characters = source.split('');
+  for (const node of nodesIn(
+    ts.createSourceFile('chunk.js', source, ts.ScriptTarget.ES2022, true),
+  )) {
+    if (!ts.isPropertyDeclaration(node) || node.initializer || !ts.isIdentifier(node.name)) {
+      continue;
+    }
+    const constructor = node.parent.members.find(ts.isConstructorDeclaration);
+    if (constructor?.getText().includes(`this.${node.name.text} = `)) {
+      characters.fill(' ', node.getStart(), node.end);
+    }
+  }
+  return characters.join('');
 }

@@ -73,9 +73,9 @@ export class Restoration implements Monitor {
     const { outer } = this;
     const { n, m, lower, upper } = this.user;
     const [program, state] = [this.#program, this.#state];
-    for (const role of ['current', 'trial', 'spare'] as const) {
-      (state[role] as ElasticIterate).inner = outer[role] as UserIterate;
-    }
+    (state.current as ElasticIterate).inner = outer.current as UserIterate;
+    (state.trial as ElasticIterate).inner = outer.trial as UserIterate;
+    (state.spare as ElasticIterate).inner = outer.spare as UserIterate;
     const current = state.current as ElasticIterate;
     current.v.set(outer.current.v.subarray(0, n));
     for (let i = 0, j = n; i < m; i++, j++) {
@@ -99,10 +99,13 @@ export class Restoration implements Monitor {
 
   /** Makes the user's state follow this one. */
   #handBack(): void {
-    for (const role of ['current', 'trial', 'spare'] as const) {
-      this.outer[role] = (this.#state[role] as ElasticIterate).inner;
-    }
-    this.outer.previous = (this.#state.previous as ElasticIterate).inner;
+    const [outer, state] = [this.outer, this.#state];
+    [outer.current, outer.trial, outer.spare, outer.previous] = [
+      state.current,
+      state.trial,
+      state.spare,
+      state.previous,
+    ].map((iterate) => (iterate as ElasticIterate).inner);
     this.outer.outdate();
     this.outer.updateResiduals();
   }

@@ -16,8 +16,8 @@ export interface Jacobian {
   apply(v: Float64Array, out: Float64Array): Task;
   /** out = Jᵀ·w */
   applyTranspose(w: Float64Array, out: Float64Array): Task;
-  /** The column norms of diag(weights)·J. `work` has length m. */
-  columnNorms(weights: Float64Array | undefined, work: Float64Array, out: Float64Array): Task;
+  /** The column norms of diag(weights)·J. `work` has length m. A sparse one leaves them to its `NormalProduct`. */
+  columnNorms?(weights: Float64Array | undefined, work: Float64Array, out: Float64Array): Task;
 }
 
 /** A Jacobian stored column by column, in a workspace of its own. */
@@ -72,19 +72,6 @@ export class SparseJacobian implements Jacobian {
   *applyTranspose(w: Float64Array, out: Float64Array): Task {
     clear(out);
     addTransposed(this.matrix, w, out);
-  }
-
-  *columnNorms(weights: Float64Array | undefined, _work: Float64Array, out: Float64Array): Task {
-    const { pointers, indices, values, rows } = this.matrix;
-    clear(out);
-    for (let i = 0, k = 0; i < rows; i++) {
-      const weight = weights ? weights[i] : 1;
-      for (const end = pointers[i + 1]; k < end; k++) {
-        const entry = weight * values[k];
-        out[indices[k]] += entry * entry;
-      }
-    }
-    for (let j = 0; j < out.length; j++) out[j] = Math.sqrt(out[j]);
   }
 }
 

@@ -192,7 +192,7 @@ export class GaussNewton implements Objective, LinearModel {
       : linearization.normalProduct(jacobian, this.#weights);
     this.#stored = factorization ?? product;
     if (product) product.columnNorms(norms);
-    else if (!factorization) yield* jacobian.columnNorms(this.#weights, this.#work, norms);
+    else if (!factorization) yield* jacobian.columnNorms!(this.#weights, this.#work, norms);
     const errors = linearization.differences?.errors;
     const typicalWeight = this.#weights
       ? this.residuals.space.norm(this.#weights) / Math.sqrt(weighted.length)

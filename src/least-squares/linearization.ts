@@ -1,7 +1,4 @@
-import { PANEL_SPEED } from '../linalg/sparse/factor.js';
-import { NormalFactor } from '../linalg/sparse/normal-factor.js';
-import { NormalStructure } from '../linalg/sparse/normal-structure.js';
-import { strideOf, type Workspace } from '../linalg/workspace.js';
+import { strideOf } from '../linalg/workspace.js';
 import { Differencer } from '../derivatives/differencer.js';
 import type { Point } from '../linalg/point.js';
 import type { RunContext } from '../minimize/context.js';
@@ -24,12 +21,10 @@ import type { SparseSource } from '../linalg/sparse/source.js';
 import { NormalProduct } from './normal-product.js';
 import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
 import type { Residuals } from './residuals.js';
+import { normalSeed, plainNormalWork } from './seeds.js';
 
 /** Beyond this rank, a factorization costs more than iterating on the dense J. */
 const FACTORIZE_UP_TO = 1000;
-
-/** A fit's factor may cost this many products more than it is known to save, since JᵀJ is seldom well conditioned. */
-const CREDIT = 150;
 
 /** Gets the Jacobian from wherever it comes, and knows which point it belongs to. */
 export class Linearization implements SparseSource {
@@ -41,6 +36,9 @@ export class Linearization implements SparseSource {
   };
   /** The size of the terms that cancel in the residuals: what their rounding is relative to. */
   magnitude = 0;
+  readonly productError = 0;
+  readonly plainWork = plainNormalWork;
+  readonly seedFor = normalSeed;
   readonly #m: number;
   readonly #differences: JacobianDifferences | undefined;
   readonly #reader: JacobianReader;
@@ -155,26 +153,6 @@ export class Linearization implements SparseSource {
         accuracy: this.differences ? Math.sqrt(Number.EPSILON) : 0,
       }
     );
-  }
-
-  plainWork({ matrix }: SparseForm): number {
-    return 2 * matrix.values.length + 4 * matrix.columns;
-  }
-
-  /** The whole factor, or else that of the diagonal blocks. */
-  seedFor(
-    space: Workspace,
-    form: SparseForm,
-    allowance: number,
-    mustBeExact: boolean,
-  ): NormalFactor | undefined {
-    const structure = new NormalStructure(form.matrix);
-    const cost = PANEL_SPEED * (allowance + CREDIT) * this.plainWork(form);
-    const whole = structure.wholeFactor(cost);
-    const symbolic = whole ?? (mustBeExact ? undefined : structure.blockFactor(cost));
-    const factor = symbolic && new NormalFactor(space, structure, symbolic);
-    if (factor) factor.isExact = !!whole;
-    return factor;
   }
 
   /** A fast form of Jᵀ·diag(weights)²·J·v, if J is sparse. */

@@ -1,5 +1,5 @@
 import { DOUBLES_PER_PAGE, MAX_DOUBLES } from '../support/limits.js';
-import { ALPHABET, KERNELS_BINARY } from './kernels-binary.js';
+import { kernelsBinary } from './kernels-binary.js';
 import { PlainSparseKernels, type Kernels } from './sparse/kernels.js';
 
 /**
@@ -30,14 +30,14 @@ const refusal = { length: Infinity, skips: 0, pause: FIRST_PAUSE };
 function compile(text: string): WebAssembly.Module {
   const bytes = text
     .match(/~*./g)!
-    .map((word) => ALPHABET[word.charCodeAt(word.length - 1) + 33 * word.length - 126]);
+    .map((word) => word.charCodeAt(word.length - 1) + 86 * word.length - 126);
   return new WebAssembly.Module(new Uint8Array(bytes));
 }
 
 function kernelModule(): WebAssembly.Module | null {
   if (compiled === undefined) {
     try {
-      compiled = compile(KERNELS_BINARY);
+      compiled = compile(kernelsBinary());
     } catch {
       compiled = null;
     }
@@ -45,19 +45,19 @@ function kernelModule(): WebAssembly.Module | null {
   return compiled;
 }
 
-const furtherModules = /* @__PURE__ */ new Map<object, WebAssembly.Module>();
-const instances = /* @__PURE__ */ new WeakMap<Arena, Map<object, unknown>>();
+const furtherModules = new Map<object, WebAssembly.Module>();
+const instances = new WeakMap<Arena, Map<object, unknown>>();
 
 /** Kernels for an arena from a module of their own, which a bundle that has no use for them leaves out. */
 export function furtherKernels<T>(
   arena: Arena,
-  binary: string,
+  binary: () => string,
   Plain: new (data: Float64Array) => T,
 ): T {
   const known = instances.get(arena)?.get(Plain);
   if (known) return known as T;
   const memory = arena.memory as WebAssembly.Memory | undefined;
-  if (memory && !furtherModules.has(Plain)) furtherModules.set(Plain, compile(binary));
+  if (memory && !furtherModules.has(Plain)) furtherModules.set(Plain, compile(binary()));
   const kernels = memory
     ? new WebAssembly.Instance(furtherModules.get(Plain)!, { env: { memory } }).exports
     : new Plain(arena.data);

@@ -1,5 +1,5 @@
 import { furtherKernels } from './arena.js';
-import { FITTING_BINARY } from './kernels-binary.js';
+import { fittingBinary } from './kernels-binary.js';
 import { PlainSparseKernels } from './sparse/kernels.js';
 import type { Workspace } from './workspace.js';
 
@@ -72,5 +72,5 @@ class PlainFittingKernels extends PlainSparseKernels {
 export function fittingKernels({
   arena,
 }: Pick<Workspace, 'arena'>): Omit<PlainFittingKernels, keyof PlainSparseKernels> {
-  return furtherKernels(arena, FITTING_BINARY, PlainFittingKernels);
+  return furtherKernels(arena, fittingBinary, PlainFittingKernels);
 }

@@ -61,13 +61,6 @@ export class PlainKernels {
     return largest;
   }
 
-  countDifferent(x: number, y: number, n: number): number {
-    const data = this.data;
-    let count = 0;
-    for (let i = 0; i < n; i++) if (data[x + i] !== data[y + i]) count++;
-    return count;
-  }
-
   /** out = R·v, for `count` rows that start `stride` apart. */
   dotRows(rows: number, count: number, stride: number, n: number, v: number, out: number): void {
     for (let row = 0; row < count; row++) {

@@ -146,13 +146,6 @@ export class SparseMatrix implements Sparse {
     copyNumbers(source.values, `${name}.values`, this.values);
     this.identity = reuse && changes === 0 ? reuse.identity : {};
   }
-
-  forEach(visit: (row: number, column: number, value: number) => void): void {
-    const { pointers, indices, values, rows } = this;
-    for (let i = 0, k = 0; i < rows; i++) {
-      for (const end = pointers[i + 1]; k < end; k++) visit(i, indices[k], values[k]);
-    }
-  }
 }
 
 /** A checked, private copy of a `SparsityPattern`. */

@@ -2,6 +2,7 @@ import type { Task } from '../support/task.js';
 import { badEntry } from '../support/vectors.js';
 import { checkRowCount, copyDense, isSparse, SparseMatrix } from './matrix.js';
 import { multiply } from './sparse/arithmetic.js';
+import { transpose } from './sparse/pattern.js';
 import { Rows } from './rows.js';
 import { strideOf, type Workspace } from './workspace.js';
 
@@ -20,62 +21,47 @@ function notSymmetric(name: string, i: number, j: number, upper: number, lower: 
 
 /** A square matrix given entry by entry, copied to where its products are fast. */
 export class ExplicitOperator implements Operator {
-  #dense?: { rows: Rows; input: Float64Array };
-  #sparse?: SparseMatrix;
+  /** The entries: `sparse` if they were given so, and else `rows`. */
+  sparse: SparseMatrix | undefined;
+  rows!: Rows;
+  #input!: Float64Array;
 
   constructor(
     private readonly space: Workspace,
-    private readonly name: string,
+    readonly name: string,
   ) {}
-
-  /** The entries, if they were given as a sparse matrix. */
-  get sparse(): SparseMatrix | undefined {
-    return this.#sparse;
-  }
 
   load(matrix: unknown): void {
     const { name } = this;
     const { n } = this.space;
     if (isSparse(matrix)) {
-      this.#sparse = new SparseMatrix(matrix, name, n, n, this.#sparse);
+      this.sparse = new SparseMatrix(matrix, name, n, n, this.sparse);
       return;
     }
     checkRowCount(matrix, name, n, n);
-    this.#sparse = undefined;
-    if (!this.#dense) {
+    this.sparse = undefined;
+    if (!this.rows) {
       const size = Rows.footprint(n, n) + strideOf(n);
       const own = this.space.child(n, size, `${name}, as a dense ${n}×${n} matrix,`);
-      this.#dense = { rows: new Rows(own, n), input: own.vector() };
+      this.rows = new Rows(own, n);
+      this.#input = own.vector();
     }
-    const { space, offset, stride } = this.#dense.rows;
+    const { space, offset, stride } = this.rows;
     copyDense(matrix, name, n, space.data, [offset, stride, 1]);
   }
 
   *multiply(v: Float64Array, out: Float64Array): Task {
-    if (this.#sparse) return multiply(this.#sparse, v, out);
-    const { rows, input } = this.#dense!;
+    if (this.sparse) return multiply(this.sparse, v, out);
+    const [rows, input] = [this.rows, this.#input];
     input.set(v);
     rows.project(rows.count, input);
     out.set(rows.weights);
   }
 
-  /** Throws unless every entry is finite. */
-  checkFinite(): void {
-    const check = (i: number, j: number, value: number): void => {
-      if (!Number.isFinite(value)) throw badEntry(value, `${this.name}[${i}][${j}]`);
-    };
-    if (this.#sparse) return this.#sparse.forEach(check);
-    const { rows } = this.#dense!;
-    for (let i = 0; i < rows.count; i++) {
-      const row = rows.row(i);
-      if (!Number.isFinite(rows.space.dot(row, row))) row.forEach((value, j) => check(i, j, value));
-    }
-  }
-
   /** Throws if an entry and its mirror differ by more than `tolerance` times the largest entry. */
   checkSymmetry(tolerance: number): void {
-    if (this.#sparse) this.#checkSparse(this.#sparse, tolerance);
-    else this.#checkDense(this.#dense!.rows, tolerance);
+    if (this.sparse) this.#checkSparse(this.sparse, tolerance);
+    else this.#checkDense(this.rows, tolerance);
   }
 
   #checkDense({ space, offset, stride, count: n }: Rows, tolerance: number): void {
@@ -95,23 +81,14 @@ export class ExplicitOperator implements Operator {
 
   #checkSparse(matrix: SparseMatrix, tolerance: number): void {
     const { rows: n, pointers, indices, values } = matrix;
-    let largest = 0;
-    // Chains the entries of each column, so that column i can be laid beside row i.
-    const lastInColumn = new Int32Array(n).fill(-1);
-    const previous = new Int32Array(values.length);
-    const rowOf = new Int32Array(values.length);
-    let entry = 0;
-    matrix.forEach((i, j, value) => {
-      largest = Math.max(largest, Math.abs(value));
-      previous[entry] = lastInColumn[j];
-      rowOf[entry] = i;
-      lastInColumn[j] = entry++;
-    });
-    const row = new Float64Array(n);
-    const column = new Float64Array(n);
+    const byColumn = transpose(matrix);
+    const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const [row, column] = [new Float64Array(n), new Float64Array(n)];
     for (let i = 0; i < n; i++) {
+      const first = byColumn.pointers[i];
+      const end = byColumn.pointers[i + 1];
       for (let k = pointers[i]; k < pointers[i + 1]; k++) row[indices[k]] += values[k];
-      for (let k = lastInColumn[i]; k >= 0; k = previous[k]) column[rowOf[k]] += values[k];
+      for (let k = first; k < end; k++) column[byColumn.indices[k]] += values[byColumn.entries[k]];
       for (let k = pointers[i]; k < pointers[i + 1]; k++) {
         const j = indices[k];
         if (Math.abs(row[j] - column[j]) > tolerance * largest) {
@@ -119,7 +96,21 @@ export class ExplicitOperator implements Operator {
         }
         row[j] = column[j] = 0;
       }
-      for (let k = lastInColumn[i]; k >= 0; k = previous[k]) column[rowOf[k]] = 0;
+      for (let k = first; k < end; k++) column[byColumn.indices[k]] = 0;
     }
+  }
+}
+
+/** Throws unless every entry is finite. */
+export function checkFinite({ name, sparse, rows }: ExplicitOperator): void {
+  const check = (i: number, j: number, value: number): void => {
+    if (!Number.isFinite(value)) throw badEntry(value, `${name}[${i}][${j}]`);
+  };
+  for (let i = 0, k = 0; sparse && i < sparse.rows; i++) {
+    for (; k < sparse.pointers[i + 1]; k++) check(i, sparse.indices[k], sparse.values[k]);
+  }
+  for (let i = 0; !sparse && i < rows.count; i++) {
+    const row = rows.row(i);
+    if (!Number.isFinite(rows.space.dot(row, row))) row.forEach((value, j) => check(i, j, value));
   }
 }

@@ -1,9 +1,16 @@
 import { furtherKernels, type Arena } from './arena.js';
 import { PlainKernels } from './kernels.js';
-import { TRACING_BINARY } from './kernels-binary.js';
+import { tracingBinary } from './kernels-binary.js';
 
 /** The loops that only autodiff needs: the plain side of `assembly/tracing.ts`. */
 class PlainTracingKernels extends PlainKernels {
+  countDifferent(x: number, y: number, n: number): number {
+    const data = this.data;
+    let count = 0;
+    for (let i = 0; i < n; i++) if (data[x + i] !== data[y + i]) count++;
+    return count;
+  }
+
   /** out += A·B, where out and B lie row by row and entry (i, k) of A at a + i·rowStep + k·innerStep. */
   addProduct(
     a: number,
@@ -37,5 +44,5 @@ class PlainTracingKernels extends PlainKernels {
 }
 
 export function tracingKernels(arena: Arena): Omit<PlainTracingKernels, keyof PlainKernels> {
-  return furtherKernels(arena, TRACING_BINARY, PlainTracingKernels);
+  return furtherKernels(arena, tracingBinary, PlainTracingKernels);
 }

@@ -132,7 +132,8 @@ export class Workspace {
   }
 
   equal(x: Float64Array, y: Float64Array): boolean {
-    return this.kernels.countDifferent(offsetOf(x), offsetOf(y), x.length) === 0;
+    for (let i = 0; i < x.length; i++) if (x[i] !== y[i]) return false;
+    return true;
   }
 
   /** y += a·x */

@@ -2,6 +2,7 @@ import { strideOf, type Workspace } from '../linalg/workspace.js';
 import type { Random } from '../support/random.js';
 import { Certificate } from './certificate.js';
 import { basisSize, Lanczos } from './lanczos.js';
+import { GlobalSolver } from './global.js';
 import { createSolver, needsRoute, vectorsOf, type ChosenMethod } from './methods.js';
 import type { SubproblemOptions } from './options.js';
 import { Augmented } from './paper/augmented.js';
@@ -83,6 +84,9 @@ export function assemble(
   }
   const lanczos = basis(SOLVER_MEMORY);
   const inner = options.inner ?? 'cg';
-  const solver = createSolver(method, { space, random, lanczos, certificate, global: true, inner });
+  const solver =
+    method === 'riemannian'
+      ? new GlobalSolver(space, lanczos, certificate)
+      : createSolver(method, { space, random, lanczos, certificate, inner });
   return { solver: route ? new InteriorFirst(space, solver, certificate) : solver, certificate };
 }

@@ -49,7 +49,7 @@ export class Certificate {
     private readonly space: Workspace,
     private readonly lanczos: Lanczos,
     readonly random: Random,
-    readonly risk: number,
+    private readonly risk: number,
   ) {}
 
   /** @param mask Zero for the variables to leave out, and one for the rest. */
@@ -59,6 +59,11 @@ export class Certificate {
     this.#mask = mask;
     this.#generation = -1;
     this.#last = undefined;
+  }
+
+  /** One of the same risk for another workspace. It must be given a preconditioner. */
+  within(space: Workspace): Certificate {
+    return new Certificate(space, this.lanczos, this.random, this.risk);
   }
 
   #draw(z: Float64Array): void {

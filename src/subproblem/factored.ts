@@ -67,19 +67,6 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
       // Solvers stop a little early to leave room for finishing.
       const isCut = A.limit < limit && A.spent(2) && !A.halted;
       A.limit = limit;
-      if (process.env.LOG)
-        console.log(
-          '  ',
-          isSeeded ? 'seeded' : 'plain',
-          A.count - count,
-          (seed.spent - work).toFixed(0),
-          (solution?.residualNorm! / this.space.norm(b)).toPrecision(2),
-          (goal.residual / this.space.norm(b)).toPrecision(2),
-          solution?.onBoundary ? 'boundary' : '',
-          isCut ? 'cut' : '',
-          seed.shift,
-          seed.inverse?.constructor.name,
-        );
       if (!solution) continue;
       const { residualNorm, onBoundary } = solution;
       spent += isSeeded ? seed.spent - work : A.count - count;
@@ -92,7 +79,7 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
         const above = (level: number): number => Math.log(residualNorm / level);
         const gained = -above(this.space.norm(b));
         const saving = account.saving(spent, gained, above(residual), above(lastResidual));
-        yield* this.#improve(saving, hasFuture);
+        yield* this.#improve(saving + (hasFuture ? spent - SEEDED_SOLVE : 0), hasFuture);
       }
       if (isSeeded || !seed.inverse) continue;
       account.recordTakeover(spent);

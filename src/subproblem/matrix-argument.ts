@@ -1,5 +1,5 @@
 import type { MatrixInput } from '../linalg/matrix.js';
-import { ExplicitOperator, type Operator } from '../linalg/operator.js';
+import { checkFinite, ExplicitOperator, type Operator } from '../linalg/operator.js';
 import type { Workspace } from '../linalg/workspace.js';
 import { Callback, type Host } from '../support/host.js';
 import type { VectorResult } from '../support/vectors.js';
@@ -21,7 +21,7 @@ export function readSymmetric(A: SymmetricInput, space: Workspace, host: Host): 
   }
   const operator = new ExplicitOperator(space, 'A');
   operator.load(A);
-  operator.checkFinite();
+  checkFinite(operator);
   operator.checkSymmetry(SYMMETRY_TOLERANCE);
   return operator;
 }

@@ -34,8 +34,6 @@ export interface Toolkit {
   readonly random: Random;
   readonly lanczos: Lanczos;
   readonly certificate: Certificate;
-  /** Whether `'riemannian'` must go on to a certified global minimizer. */
-  readonly global: boolean;
   readonly inner: 'cg' | 'descent';
 }
 
@@ -43,7 +41,7 @@ export function createSolver(method: ChosenMethod, kit: Toolkit): Solver<Started
   const { space, random, certificate } = kit;
   switch (method) {
     case 'riemannian':
-      return new RiemannianSolver(space, kit.lanczos, kit.global ? certificate : undefined);
+      return new RiemannianSolver(space, kit.lanczos);
     case 'dense':
       return new DenseSolver(space);
     case 'double-start':

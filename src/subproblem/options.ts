@@ -87,11 +87,12 @@ export interface SubproblemResult {
   matvecs: number;
 }
 
+/** It calls nothing as it is made, so that a bundle with no `solveTRS` can leave it out. */
 export const SUBPROBLEM_CHECKS: Checks<SubproblemOptions> = {
   radius: aLength,
-  method: /* @__PURE__ */ oneOf(METHODS),
-  inner: /* @__PURE__ */ oneOf(['cg', 'descent']),
-  route: /* @__PURE__ */ oneOf(['interior-first', 'augmented']),
+  method: (value, name) => oneOf(METHODS)(value, name),
+  inner: (value, name) => oneOf(['cg', 'descent'])(value, name),
+  route: (value, name) => oneOf(['interior-first', 'augmented'])(value, name),
   semidefinite: aBoolean,
   tolerance: aLength,
   preconditioner: anObject,

@@ -10,13 +10,13 @@ export type Finding = 'holds' | 'unknown' | number;
 
 /**
  * Whether A + shift·I is positive definite: by Gershgorin's discs, by an exact factorization, or
- * else by preconditioned CG from a random vector, at the certificate's risk.
+ * else by a certificate with the seed as its preconditioner.
  * @param direction Gets a unit vector of negative curvature, if there is one.
  */
 export function* testWithSeed(
   system: SeededSystem,
   shift: number,
-  { random, risk }: Certificate,
+  outer: Certificate,
   direction: Float64Array,
 ): Task<Finding> {
   const { seed, problem, products } = system;
@@ -29,9 +29,9 @@ export function* testWithSeed(
     if (isDominant() || (seed.isExact && seed.tryShift(shift, problem))) return 'holds';
     if (!seed.factorize(shift, shift, problem)) return 'unknown';
   }
-  const { space, cg, b, x } = system.inner;
-  random.fillUniform(b);
+  const { space, b, x } = system.inner;
   if (seed.isExact) {
+    outer.random.fillUniform(b);
     // The shift is now within a small factor of the lowest eigenvalue, so inverse iteration is quick.
     for (let count = 0; count < INVERSE_ITERATIONS; count++) {
       seed.inverse!.solve(b, b, problem);
@@ -42,14 +42,14 @@ export function* testWithSeed(
     const curvature = space.dot(b, x);
     return curvature < 0 ? curvature : 'unknown';
   }
-  if (free) for (let j = 0; j < b.length; j++) b[j] *= free[j];
+  const certificate = (system.certificate ??= outer.within(space));
+  if (free) b.set(free);
   products.limit = products.count + A.limit - A.count;
-  cg.shift = shift;
-  cg.reset({ A: products, b, onSphere: false, preconditioner: system });
-  const residual = risk / Math.SQRT2;
-  const end = yield* cg.solve({ radius: Infinity, residual, rounding: 0 }, x);
-  if (!end.onBoundary) return end.residualNorm <= residual ? 'holds' : 'unknown';
-  space.normalize(cg.direction, x);
+  products.magnitude = A.magnitude;
+  certificate.reset(products, system, free && b);
+  const verdict = yield* certificate.test(shift, 0);
+  if (verdict !== 'fails') return verdict;
+  const curvature = yield* certificate.lowestDirection(() => 0, x);
   direction.set(x);
-  return cg.curvature - shift;
+  return curvature;
 }

@@ -1,7 +1,7 @@
 import type { Face } from '../linalg/sparse/shifted.js';
 import { strideOf, type Workspace } from '../linalg/workspace.js';
 import { DONE, type Task } from '../support/task.js';
-import { TruncatedCG } from './conjugate-gradients.js';
+import { Certificate } from './certificate.js';
 import { Products, type Problem, type ShiftedSolver } from './problem.js';
 import type { SparseSeed } from './sparse-seed.js';
 import { SubspaceSolver } from './subspace.js';
@@ -9,7 +9,6 @@ import { SubspaceSolver } from './subspace.js';
 interface Inner {
   readonly space: Workspace;
   readonly subspace: SubspaceSolver;
-  readonly cg: TruncatedCG;
   readonly b: Float64Array;
   readonly x: Float64Array;
 }
@@ -25,6 +24,7 @@ export class SeededSystem implements ShiftedSolver {
   problem!: Problem & Face;
   /** Whether the subspace belongs to the present problem. */
   isStarted = false;
+  certificate: Certificate | undefined;
   #inner: Inner | undefined;
   #input: Float64Array | undefined;
   #output: Float64Array | undefined;
@@ -43,10 +43,10 @@ export class SeededSystem implements ShiftedSolver {
   get inner(): Inner {
     if (this.#inner) return this.#inner;
     const { n } = this.outer;
-    const size = SubspaceSolver.footprint(n) + (TruncatedCG.VECTORS + 2) * strideOf(n);
+    const size = SubspaceSolver.footprint(n) + (Certificate.VECTORS + 2) * strideOf(n);
     const space = this.outer.child(n, size, 'A sparse factor');
-    const [subspace, cg] = [new SubspaceSolver(space), new TruncatedCG(space)];
-    return (this.#inner = { space, subspace, cg, b: space.vector(), x: space.vector() });
+    const subspace = new SubspaceSolver(space);
+    return (this.#inner = { space, subspace, b: space.vector(), x: space.vector() });
   }
 
   solveShifted(_shift: number, v: Float64Array, out: Float64Array): Task {

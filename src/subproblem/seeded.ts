@@ -15,6 +15,9 @@ const BOUNDARY_GAIN = 0.02;
 /** A new factor that takes this many iterations has been lifted too far. It is more than rows left out could explain. */
 const LIFT_PATIENCE = 30;
 
+/** The iterations in which a residual must halve, once the error of differenced products could be all of it. */
+const PATIENCE_IN_NOISE = 5;
+
 /** The least pace, in e-folds for each iteration, that a new seed is credited with. */
 const SLOWEST = 0.1;
 
@@ -52,7 +55,7 @@ export class SeededSolver {
         seed.source.errorInSlope(problem.scale),
       ),
     };
-    const { subspace, x, b: copy } = system.inner;
+    const { space, subspace, x, b: copy } = system.inner;
     if (!system.isStarted) {
       copy.set(b);
       subspace.reset({ ...problem, A: products, b: copy, preconditioner: system });
@@ -68,10 +71,11 @@ export class SeededSolver {
       const { residualNorm } = solution;
       if (residualNorm < least / 2) [least, waited] = [residualNorm, 0];
       const suits = seed.suits(solution.multiplier);
+      const isInNoise = residualNorm < seed.source.productError * A.magnitude * space.norm(x);
       const isDone =
         products.count === before ||
         residualNorm <= aim.residual ||
-        ++waited > PATIENCE ||
+        ++waited > (isInNoise ? PATIENCE_IN_NOISE : PATIENCE) ||
         A.spent() ||
         (solution.onBoundary &&
           (suits || !seed.isExact) &&

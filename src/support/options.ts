@@ -56,12 +56,14 @@ function ofType(type: string, wanted: string): Check {
   };
 }
 
-export const aNumber = numberWhere('a number', (x) => !Number.isNaN(x));
+export const aNumber: Check = (value, name) =>
+  numberWhere('a number', (x) => !Number.isNaN(x))(value, name);
 export const aFiniteNumber = numberWhere('a finite number', Number.isFinite);
 export const aLength = numberWhere('a positive finite number', (x) => x > 0 && x < Infinity);
 export const aPositiveNumber = numberWhere('a positive number', (x) => x > 0);
 export const aNonNegativeNumber = numberWhere('zero or a positive number', (x) => x >= 0);
-export const aSize = numberWhere('a positive integer', (x) => Number.isInteger(x) && x > 0);
+export const aSize: Check = (value, name) =>
+  numberWhere('a positive integer', (x) => Number.isInteger(x) && x > 0)(value, name);
 export const aBudget = numberWhere(
   'a whole number or Infinity',
   (x) => x >= 0 && x === Math.floor(x),

@@ -34,8 +34,9 @@ export function product(heap: Heap, a: Factor, b: Factor, [rows, inner, columns]
     if (columns === 1) kernels.dotRows(a, rows, inner, inner, right, out);
     else tracingKernels(heap.arena).addProduct(a, inner, 1, right, out, rows, inner, columns);
   } else if (columns === 1) kernels.addRows(a.transposed, inner, rows, rows, right, 1, out);
-  else
+  else {
     tracingKernels(heap.arena).addProduct(a.transposed, 1, rows, right, out, rows, inner, columns);
+  }
   return out;
 }
 

@@ -1,3 +1,4 @@
+import { tracingKernels } from '../../linalg/tracing-kernels.js';
 import { plainArena, widened, type Arena } from '../../linalg/arena.js';
 import { strideOf } from '../../linalg/workspace.js';
 import { checkFits, MAX_DOUBLES } from '../../support/limits.js';
@@ -181,7 +182,7 @@ export class Heap implements Tenant {
   }
 
   hasNaN(at: number, length: number): boolean {
-    return this.arena.kernels.countDifferent(at, at, length) > 0;
+    return tracingKernels(this.arena).countDifferent(at, at, length) > 0;
   }
 
   /** Copies a caller's vector in. */

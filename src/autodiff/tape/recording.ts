@@ -1,3 +1,4 @@
+import { tracingKernels } from '../../linalg/tracing-kernels.js';
 import { copyNumbers, entriesOf, type VectorInput } from '../../support/vectors.js';
 import type { Leaf } from './leaf.js';
 import { FIRST_INPUT, type Tape } from './tape.js';
@@ -37,7 +38,7 @@ export class Recording {
     if (entries.length !== length) return false;
     const copy = this.#plane + FIRST_INPUT;
     heap.write(entries, 'x', copy, length);
-    return heap.arena.kernels.countDifferent(at, copy, length) === 0;
+    return tracingKernels(heap.arena).countDifferent(at, copy, length) === 0;
   }
 
   value(): number {

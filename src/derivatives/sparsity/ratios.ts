@@ -5,27 +5,31 @@ import type { Task } from '../../support/task.js';
 import { clear } from '../../support/vectors.js';
 import type { LinearMap } from './products.js';
 
-/** A round has this many classes for each cell of a row that the last one could not read, */
-const CLASSES_PER_CELL = 2;
-/** and never fewer than this. */
-const FEWEST_CLASSES = 3;
+/** Samples are sized so that this share of the rows has several unknown entries in one. About one each is best. */
+const CROWDED = 0.26;
 
-/** All the rounds together take about this many classes for each entry of a row. */
-const CLASSES_PER_ENTRY = 2;
+/** Past its allowance, the search goes on while the open rows are under a share of all that falls by this with each product. */
+const HEADWAY = 0.9;
+
+/** This many rows are cheaper to read one by one. */
+const FEW_ROWS = 8;
+
+/** It takes about this many samples for each entry of a row. */
+const SAMPLES_PER_ENTRY = 2;
 
 const digitsFor = ({ input, accuracy }: LinearMap): number =>
   Math.ceil(Math.log(input.length) / Math.log(4 / Math.sqrt(accuracy)));
 
 /** About the products that it takes to find rows of this length. */
 export const priceOfRatios = (map: LinearMap, length: number): number =>
-  CLASSES_PER_ENTRY * length * (1 + digitsFor(map));
+  SAMPLES_PER_ENTRY * length * (1 + digitsFor(map));
 
 /**
  * Finds the entries of a sparse symmetric matrix H with no knowledge of their places, as in an
- * invertible Bloom lookup table (Goodrich and Mitzenmacher, 2011). The columns fall in random classes.
- * For each, it takes H·w and H·(t∘w), where t numbers the columns of the class. Where a row has one
- * unknown entry in the class, the ratio of the two is that entry's t. Known entries are taken off,
- * and each find serves its mirror image too. Rough products give t in several digits.
+ * invertible Bloom lookup table (Goodrich and Mitzenmacher, 2011). For a random sample of the columns, it takes H·w and
+ * H·(t∘w), where t numbers them. Where a row has one unknown entry in the sample, the ratio of the
+ * two is that entry's t. Known entries are taken off, and each find serves its mirror image too.
+ * Rough products give t in several digits.
  */
 export class RatioProbe {
   readonly #found: GrowingMatrix;
@@ -33,7 +37,7 @@ export class RatioProbe {
   readonly #weights: Float64Array;
   readonly #left: Float64Array;
   readonly #sizes: Float64Array;
-  /** The products for one class: the plain one, and one for each digit. */
+  /** The products for one sample: the plain one, and one for each digit. */
   readonly #images: Float64Array[];
   readonly #base: number;
 
@@ -45,6 +49,7 @@ export class RatioProbe {
   ) {
     const n = map.input.length;
     const vector = (): Float64Array => new Float64Array(n);
+
     const digits = digitsFor(map);
     this.#base = Math.ceil(n ** (1 / digits));
     this.#images = Array.from({ length: 1 + digits }, vector);
@@ -54,31 +59,39 @@ export class RatioProbe {
 
   /** Nothing if it would take more products than allowed. */
   *find(allowance: number): Task<Sparse | undefined> {
-    const { length } = this;
     const { input, output, apply } = this.map;
-    const perClass = this.#images.length;
+    // A sample takes one in this many columns.
+    let sparseness = this.length;
     this.#start();
     yield* apply(input, output);
     this.#left.set(output);
-    for (let classes = Math.ceil(length), open = this.#openRows(); open.length > 0;) {
-      classes = Math.max(classes, FEWEST_CLASSES);
-      // The last few rows are cheaper to read one by one.
-      const isDirect = open.length <= 2 * classes * perClass;
-      if ((allowance -= classes * perClass) < 0) return undefined;
-      let unread = 0;
-      for (const members of isDirect ? open.map((j) => [j]) : this.#deal(classes)) {
-        for (let digit = 0; digit < (isDirect ? 1 : perClass); digit++) {
-          this.#setInput(members, digit);
-          yield* apply(input, output);
-          this.#images[digit].set(output);
-          this.#takeOffKnown(members, this.#images[digit]);
-        }
-        unread += this.#read(members);
-      }
-      classes = Math.ceil((CLASSES_PER_CELL * unread) / open.length);
-      open = isDirect ? [] : this.#openRows();
+    let open = this.#openRows();
+    for (; open.length > FEW_ROWS; open = this.#openRows()) {
+      if (open.length > input.length * HEADWAY ** Math.max(0, -allowance)) return undefined;
+      allowance -= this.#images.length;
+      // By symmetry, the unknown entries lie in the columns of the open rows. At most half are
+      // taken, since an entry cannot be read beside an unknown one on the diagonal.
+      const share = 1 / Math.max(2, sparseness);
+      const unread = yield* this.#sample(
+        open.filter(() => Math.abs(this.random.uniform()) < share),
+      );
+      sparseness = Math.sqrt(Math.max(0.5, unread / open.length / CROWDED)) / share;
     }
+    for (const j of open) yield* this.#sample([j]);
     return this.#found.finish();
+  }
+
+  /** Returns the number of rows that have several unknown entries in these columns. */
+  *#sample(members: readonly number[]): Task<number> {
+    const { input, output, apply } = this.map;
+    const images = this.#images;
+    for (let digit = 0; digit < (members.length > 1 ? images.length : 1); digit++) {
+      this.#setInput(members, digit);
+      yield* apply(input, output);
+      images[digit].set(output);
+      this.#takeOffKnown(members, images[digit]);
+    }
+    return this.#read(members);
   }
 
   #start(): void {
@@ -97,14 +110,6 @@ export class RatioProbe {
       if (!(Math.abs(left[i]) <= 5 * this.map.accuracy * sizes[i])) open.push(i);
     }
     return open;
-  }
-
-  #deal(classes: number): number[][] {
-    const lists = Array.from({ length: classes }, (): number[] => []);
-    for (let j = 0; j < this.#left.length; j++) {
-      lists[Math.floor(Math.abs(this.random.uniform()) * classes)].push(j);
-    }
-    return lists;
   }
 
   #setInput(members: readonly number[], digit: number): void {
@@ -126,7 +131,7 @@ export class RatioProbe {
     }
   }
 
-  /** Takes the entries that stand alone in a class. Returns the number of rows that have several. */
+  /** Takes the entries that stand alone in a sample. */
   #read(members: readonly number[]): number {
     const [images, sizes, base] = [this.#images, this.#sizes, this.#base];
     const plain = images[0];
@@ -145,7 +150,7 @@ export class RatioProbe {
         t = Math.abs(ratio - whole) <= slack ? t * base + whole - 1 : NaN;
       }
       if (!(t >= 0 && t < members.length)) unread++;
-      // An entry between two of the class shows in both their rows, and must count once.
+      // An entry between two of the sample shows in both their rows, and must count once.
       else if (members[t] <= i || !input[i]) {
         const j = members[t];
         this.#add(i, j, cell / weights[j]);
@@ -155,7 +160,7 @@ export class RatioProbe {
     return unread;
   }
 
-  /** A false find is undone in the same way, by a later round. */
+  /** A false find is undone in the same way, by a later sample. */
   #add(i: number, j: number, value: number): void {
     this.#found.add(i, j, value);
     this.#left[i] -= value * this.#weights[j];

@@ -127,8 +127,9 @@ function readColumns(
       const i = indices[k];
       values[k] = image[i];
       if (group.length > 1) continue;
-      for (let m = pointers[i]; m < pointers[i + 1]; m++)
+      for (let m = pointers[i]; m < pointers[i + 1]; m++) {
         if (indices[m] === j) values[m] = image[i];
+      }
     }
   }
 }

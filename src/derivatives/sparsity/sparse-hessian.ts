@@ -41,6 +41,11 @@ export class SparseHessian implements SparseSource {
     return this.#recovery.price;
   }
 
+  get productError(): number {
+    const { accuracy } = this.objective.curvature;
+    return accuracy > EXACT ? accuracy : 0;
+  }
+
   errorInSlope(): number {
     return 0;
   }
@@ -72,8 +77,7 @@ export class SparseHessian implements SparseSource {
 
   /** Differences are more exact along a smooth vector than entry by entry, so they go on. */
   standIn(inverse: ShiftedInverse | undefined): void {
-    const mayStandIn = inverse?.multiply && this.objective.curvature.accuracy <= EXACT;
-    this.#standIn = mayStandIn ? inverse : undefined;
+    this.#standIn = inverse?.multiply && !this.productError ? inverse : undefined;
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {

@@ -140,8 +140,9 @@ function factorLeaf(panel: usize, width: usize, step: usize): bool {
     const diagonal = column + (j << 3);
     for (let earlier = panel + (j << 3); earlier < column; earlier += step) {
       const factor = -load<f64>(earlier);
-      for (let p = earlier, q = diagonal; q < column + step; p += 8, q += 8)
+      for (let p = earlier, q = diagonal; q < column + step; p += 8, q += 8) {
         addAt(q, factor * load<f64>(p));
+      }
     }
     const pivot = load<f64>(diagonal);
     if (!(pivot > 0 && pivot < Infinity)) return false;
@@ -171,8 +172,9 @@ export function addGrams(at: usize, stop: usize, values: usize, out: usize, sign
           addThreeColumns(source + done, second, third, sign, column, segment, end, at, out);
         }
       }
-      for (; column < length; column++)
+      for (; column < length; column++) {
         addOneColumn(source, span, step, sign, column, segment, end, at, out);
+      }
       at += (end - segment) / 3;
     }
   }

@@ -125,18 +125,6 @@ export function maxAbs(x: usize, n: usize): f64 {
   return largest;
 }
 
-export function countDifferent(x: usize, y: usize, n: usize): i32 {
-  let counts = i64x2.splat(0);
-  let i: usize = 0;
-  for (; i < bytes(n & ~3); i += 32) {
-    const low = f64x2.ne(get2(x, i), get2(y, i));
-    counts = i64x2.sub(counts, i64x2.add(low, f64x2.ne(get2(x, i + 16), get2(y, i + 16))));
-  }
-  let count = i32(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1));
-  for (; i < bytes(n); i += 8) count += i32(get(x, i) != get(y, i));
-  return count;
-}
-
 export function dotRows(
   rows: usize,
   count: usize,

@@ -149,8 +149,9 @@ function aggregate(first: usize, end: usize, top: usize): usize {
     if (node.owner || node.x == Infinity) continue;
     for (let entry = node.links; entry < at(i + NODE).links; entry += ENTRY) {
       const other = at(nodeOf(entry));
-      if (valueOf(entry) >= lowest || !other.owner || other.mark || other.field != node.field)
+      if (valueOf(entry) >= lowest || !other.owner || other.mark || other.field != node.field) {
         continue;
+      }
       lowest = valueOf(entry);
       node.mark = node.owner = other.owner;
     }
@@ -294,8 +295,9 @@ export function cycle(first: usize, end: usize): void {
       }
     }
     cycle(coarse, at(end).mark);
-    for (let i = first; i < end; i += NODE)
+    for (let i = first; i < end; i += NODE) {
       at(i).x += weightedSum(at(i).shares, at(i + NODE).shares);
+    }
   }
   // x = (D + Lᵀ)⁻¹·(b − L·x)
   for (let stop = at(end).lower; end > first;) {

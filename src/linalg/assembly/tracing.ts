@@ -116,3 +116,16 @@ export function scatterAdd(indices: usize, x: usize, out: usize, n: usize): void
     store<f64>(at, load<f64>(at) + load<f64>((x + i) << 3));
   }
 }
+
+export function countDifferent(x: usize, y: usize, n: usize): i32 {
+  let counts = i64x2.splat(0);
+  let p = x << 3;
+  let q = y << 3;
+  for (const end = p + ((n & ~3) << 3); p < end; p += 32, q += 32) {
+    const low = f64x2.ne(v128.load(p), v128.load(q));
+    counts = i64x2.sub(counts, i64x2.add(low, f64x2.ne(v128.load(p, 16), v128.load(q, 16))));
+  }
+  let count = i32(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1));
+  for (; p < (x + n) << 3; p += 8, q += 8) count += i32(load<f64>(p) != load<f64>(q));
+  return count;
+}

@@ -29,8 +29,9 @@ export function addTransposed(
 export function weighRows(pointers: Int32Array, values: Float64Array, weights: Float64Array): void {
   for (let i = 0; i < weights.length; i++) {
     const weight = weights[i];
-    for (let k = pointers[i], end = weight === 1 ? 0 : pointers[i + 1]; k < end; k++)
+    for (let k = pointers[i], end = weight === 1 ? 0 : pointers[i + 1]; k < end; k++) {
       values[k] *= weight;
+    }
   }
 }
 

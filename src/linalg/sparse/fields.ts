@@ -10,7 +10,7 @@ const ROWS_SAMPLED = 101;
  */
 export function fieldsOf({ rows, pointers, indices, values }: Sparse): (i: number) => number {
   for (const count of [6, 4, 3, 2]) {
-    for (const run of rows % count ? [] : [1, rows / count]) {
+    for (const run of rows % count ? [] : count > 3 ? [1] : [1, rows / count]) {
       const fieldOf = (i: number): number => Math.floor(i / run) % count;
       let [net, gross] = [0, 0];
       for (let sample = 1; sample <= ROWS_SAMPLED; sample++) {

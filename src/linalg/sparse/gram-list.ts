@@ -39,8 +39,9 @@ export class GramList {
         ++k < end &&
         positions[k] === position + length &&
         panelOf[position + length] === panelOf[position]
-      )
+      ) {
         length++;
+      }
       // Segments rise, so that each pair lies in the lower triangle.
       let at = top;
       for (; at > head && list[at - 1] > position; at -= 3) {

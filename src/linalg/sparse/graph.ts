@@ -64,8 +64,9 @@ function withoutTwins({ rows, columns, pointers, indices }: Pattern): {
   }
   const builder = new PatternBuilder(rows, columns, 2 * rows);
   for (let i = 0, k = 0; i < rows; i++) {
-    for (const end = pointers[i + 1]; k < end; k++)
+    for (const end = pointers[i + 1]; k < end; k++) {
       if (!isTwin[indices[k]]) builder.add(indices[k]);
+    }
     builder.endRow();
   }
   return { kept: builder.finish(), isTwin };

@@ -92,8 +92,9 @@ export class Multigrid extends SymmetricInverse implements ShiftedInverse {
 
   solve(v: Float64Array, out: Float64Array, { scale, free }: Face): void {
     const { data, n } = this.space;
-    for (let i = 0, at = NODE; i < n; i++, at += NODE)
+    for (let i = 0, at = NODE; i < n; i++, at += NODE) {
       data[at + B] = scale ? v[i] / scale[i] : v[i];
+    }
     this.#kernels.cycle(8 * NODE, this.#end);
     for (let i = 0, at = NODE; i < n; i++, at += NODE) {
       out[i] = free && !free[i] ? 0 : scale ? data[at + X] / scale[i] : data[at + X];

@@ -8,6 +8,9 @@ const MOST_WIDE_ROWS = 24;
 /** Blocks that are narrower than this on average are little better than the scaling that is there already. */
 const NARROWEST_BLOCKS = 2;
 
+/** A hub has this many times the mean number of neighbours. */
+const HUB = 20;
+
 /** The rows of J whose own share of JᵀJ would be larger than all of J, if they are few. */
 function wideRowsOf({ rows, pointers }: Pattern): { widest: number; wideRows: number[] } {
   const widest = Math.sqrt(2 * pointers[rows]);
@@ -65,11 +68,23 @@ export class NormalStructure {
     return graph && analyze(graph, { cost, entries: MOST_ENTRIES });
   }
 
-  /** The same for the blocks of variables that have one pattern, if there are any: block Jacobi. */
+  /** Whether the variables come in blocks that have one pattern, if it is worth this cost to find out. */
+  hasBlocks(cost: number): boolean {
+    const members = this.#graphWithin(cost)?.members;
+    return !!members && members.columns >= NARROWEST_BLOCKS * members.rows;
+  }
+
+  /** Whether some of those blocks touch far more of the others than most do. */
+  get hasHubs(): boolean {
+    const { rows, pointers } = this.#graph!.neighbours;
+    return pointers.some(
+      (end, i) => i > 0 && end - pointers[i - 1] > (HUB * pointers[rows]) / rows,
+    );
+  }
+
+  /** The factor of those blocks alone: block Jacobi. */
   blockFactor(cost: number): Symbolic | undefined {
-    const graph = this.#graphWithin(cost);
-    if (!graph || graph.members.columns < NARROWEST_BLOCKS * graph.members.rows) return undefined;
-    return analyze(blocksOf(graph), { cost, entries: MOST_ENTRIES });
+    return analyze(blocksOf(this.#graph!), { cost, entries: MOST_ENTRIES });
   }
 
   #graphWithin(cost: number): Graph | undefined {

@@ -11,6 +11,8 @@ export interface SparseSource {
   readonly firstPrice: number;
   /** What each later form costs. */
   readonly price: number;
+  /** The relative error of a product, if it is a difference. Otherwise 0. */
+  readonly productError: number;
   /** The norm of the error in the gradient that goes with A, in scaled variables, as far as it is known. */
   errorInSlope(scale: Float64Array | undefined): number;
   /** A at the present point, checked against it. Nothing if it is not sparse, or if finding out would cost more than `allowance`. */

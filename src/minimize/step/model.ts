@@ -113,7 +113,7 @@ export class Model implements Operator {
       SECOND_ORDER_RISK,
     ));
     const method = methodOf(options);
-    const kit = { space, random, lanczos, certificate, global: false, inner: 'cg' } as const;
+    const kit = { space, random, lanczos, certificate, inner: 'cg' } as const;
     const solver = method === 'steihaug' ? new TruncatedCG(space) : createSolver(method, kit);
     this.#solver = this.#general = needsRoute(method) ? new InteriorFirst(space, solver) : solver;
     this.free = box && space.vector();
