@@ -1,6 +1,7 @@
 // Time per product and memory as n grows, and memory over many runs. Needs --expose-gc.
 import { minimize } from 'trust-region';
 import { getProblem } from 'trust-region/problems';
+import { diffusion } from './support/design-problems.js';
 import { progress, secondsPerCall, table } from './support/report.js';
 
 /** Bytes held once the collector has had its turn. */
@@ -46,6 +47,30 @@ for (const n of [1e4, 1e5, 1e6]) {
   });
 }
 table('scaling', 'Scaling on a quadratic at default options, callbacks included', sizes);
+
+const grids = [];
+for (const dimensions of [2, 3]) {
+  for (const n of [1e4, 1e5, 1e6]) {
+    progress(`a grid of ${n} in ${dimensions} dimensions`);
+    const problem = diffusion(n, dimensions);
+    const { length } = problem.x0;
+    const before = await settledMemory();
+    const { evaluations } = minimize(problem, problem.x0);
+    const resident = process.memoryUsage().rss - before.rss;
+    grids.push({
+      dimensions,
+      n: length,
+      products: evaluations.hvp,
+      'µs per variable': (1e6 * secondsPerCall(() => minimize(problem, problem.x0))) / length,
+      'resident bytes per variable': n < 1e5 ? null : resident / length,
+    });
+  }
+}
+table(
+  'scaling-grids',
+  'Diffusion on a square and a cube at default options, callbacks included',
+  grids,
+);
 
 function solveMany(problem, count) {
   const failing = { ...problem, hvp: () => JSON.parse('') };

@@ -1,10 +1,11 @@
 // Real pose graphs and bundle adjustments at default options, beside Ceres.
 import { leastSquares } from 'trust-region';
 import { autodiffResiduals } from 'trust-region/autodiff';
+import { bundleAdjustment } from './support/bundle-adjustment.js';
 import { buildCeres } from './support/ceres.js';
 import { poseGraph } from './support/pose-graph.js';
 import { geometricMean, progress, table } from './support/report.js';
-import { readSparseFit, SPARSE_FILES, streetGrid } from './support/sparse-data.js';
+import { readSparseFit, SPARSE_FILES, streetGrid, townScene } from './support/sparse-data.js';
 
 /** Both sides keep their best of this many runs. */
 const RUNS = 3;
@@ -18,7 +19,7 @@ const FORMS = {
   'residuals alone': ({ residuals }) => [residuals, {}],
 };
 
-/** The seconds to reach a cost, which are infinite if the run never does, and those to its own end. */
+/** The seconds to reach a cost, which are infinite if the run never does, those to its own end, and those of the first run. */
 function measure(residuals, start, options, target) {
   const best = { toTarget: Infinity, toEnd: Infinity };
   for (let run = 0; run < RUNS; run++) {
@@ -28,6 +29,7 @@ function measure(residuals, start, options, target) {
       if (f <= target * (1 + SAME_COST)) best.toTarget = Math.min(best.toTarget, elapsed());
     }
     const { cost, status, reason } = leastSquares(residuals, start, { ...options, onIteration });
+    best.first ??= elapsed();
     Object.assign(best, { cost, ending: reason ?? status, toEnd: Math.min(best.toEnd, elapsed()) });
   }
   return best;
@@ -43,12 +45,18 @@ function realFits(folder) {
     const peer = ceres?.(fit.forCeres);
     return Object.entries(FORMS).map(([given, argumentsFor]) => {
       const [residuals, options] = argumentsFor(fit);
-      const { cost, ending, toTarget, toEnd } = measure(residuals, fit.start, options, peer?.cost);
+      const { cost, ending, toTarget, toEnd, first } = measure(
+        residuals,
+        fit.start,
+        options,
+        peer?.cost,
+      );
       const againstCeres = peer && {
         'Ceres, s': peer.seconds,
         "our cost over Ceres's, less 1": (cost / peer.cost - 1).toExponential(0),
         'to its cost': toTarget < Infinity ? toTarget / peer.seconds : null,
         'to our end': toEnd / peer.seconds,
+        'the first call': first / peer.seconds,
       };
       return { file, given, ending, s: toEnd, ...againstCeres };
     });
@@ -66,6 +74,32 @@ function realFits(folder) {
     };
   });
   table('sparse-summary', "Geometric means of our time over Ceres's", summary);
+  harderBundles(folder, ceres);
+}
+
+/** Ceres's loss acts on a sighting's two residuals together, and ours on each, so the costs under it differ. */
+function harderBundles(folder, ceres) {
+  const cases = [
+    ["ladybug-49, Huber's loss", readSparseFit(folder, 'ladybug-49.bal'), 'huber'],
+    ...[1, 2, 3].map((seed) => [
+      `A town with 16 cameras, seed ${seed}`,
+      bundleAdjustment(townScene(16, 22_000, seed)),
+    ]),
+  ];
+  const rows = cases.map(([problem, { residuals, jacobian, start, forCeres }, loss]) => {
+    progress(problem);
+    const peer = ceres(loss ? forCeres.replace('bundle', loss) : forCeres);
+    const { cost, ending, toEnd, first } = measure(residuals, start, { jacobian, loss });
+    return {
+      problem,
+      ending,
+      'Ceres, s': peer.seconds,
+      "our cost over Ceres's, less 1": loss ? null : (cost / peer.cost - 1).toExponential(0),
+      'to our end': toEnd / peer.seconds,
+      'the first call': first / peer.seconds,
+    };
+  });
+  table('sparse-bundles', "Harder bundle adjustments, with our time over Ceres's", rows);
 }
 
 async function growth() {

@@ -1,4 +1,4 @@
-"""The twins of support/design-problems.js that are not sums over sparse rows."""
+"""The twins of support/design-problems.js and applied-problems.js that are not sums over sparse rows."""
 import numpy as np
 from large_problems import scatter
 from ridge_sums import per_point
@@ -59,9 +59,38 @@ def completion(n):
     return lambda x: at(x)[2] @ at(x)[2] / 2, lambda x: spread(at(x)[2], x), hvp, scatter(n, 26) - 0.5
 
 
+def phases(n):
+    side = round(n**0.5)
+    ring = diags_array([-1.0, -1, 2, -1, -1], offsets=[1 - side, -1, 0, 1, side - 1], shape=(side, side))
+    L = csr_array(kron(identity(side), ring) + kron(ring, identity(side)))
+    L.eliminate_zeros()
+    field = 0.3 * np.sin(np.arange(side**2) % side / 9) + 0.2 * (scatter(side**2, 51) - 0.5)
+    bend = per_point(lambda u: 0.25 * (3 * u * u - 1))
+    return (
+        lambda u: u @ (L @ u / 2 - field) + np.sum((u * u - 1) ** 2) / 16,
+        lambda u: L @ u + 0.25 * u * (u * u - 1) - field,
+        lambda u, v: L @ v + bend(u) * v,
+        0.2 * (scatter(side**2, 52) - 0.5),
+    )
+
+
+def portfolio(n):
+    B = np.array([(scatter(n, 53 + k) - 0.4) / 10 for k in range(8)])
+    variances, returns = 100 ** scatter(n, 61) / 100, scatter(n, 62) - 0.5
+    bend = per_point(lambda x: variances + 0.03 * x * x)
+    return (
+        lambda x: np.sum((B @ x) ** 2) / 2 + x @ (variances * x / 2 + x * x * x / 400 - returns),
+        lambda x: (B @ x) @ B + variances * x + x * x * x / 100 - returns,
+        lambda x, v: (B @ v) @ B + bend(x) * v,
+        np.zeros(n),
+    )
+
+
 DESIGN_PROBLEMS = {
     "2-D diffusion": lambda n: diffusion(n, 2),
     "3-D diffusion": lambda n: diffusion(n, 3),
     "smoother": smoother,
     "completion": completion,
+    "phases": phases,
+    "portfolio": portfolio,
 }

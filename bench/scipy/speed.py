@@ -9,6 +9,7 @@ from design_problems import DESIGN_PROBLEMS
 from large_problems import LARGE_PROBLEMS, uneven
 from problems import PROBLEMS
 from ridge_sums import ridge_sum
+from unseen_problems import UNSEEN_PROBLEMS
 
 TIME_LIMIT = 20
 
@@ -16,7 +17,7 @@ request = json.load(sys.stdin)
 if "terms" in request:
     f, grad, hvp, x0 = ridge_sum(request["x0"], request["terms"])
 else:
-    f, grad, hvp, x0 = {**PROBLEMS, **LARGE_PROBLEMS, **DESIGN_PROBLEMS}[request["name"]](request["n"])
+    f, grad, hvp, x0 = {**PROBLEMS, **LARGE_PROBLEMS, **DESIGN_PROBLEMS, **UNSEEN_PROBLEMS}[request["name"]](request["n"])
 if request["isUneven"]:
     x0 = uneven(x0)
 

@@ -1,15 +1,17 @@
 // The sets of large problems, each with a way to make it and to time SciPy on its twin.
 import { pathToFileURL } from 'node:url';
 import { getProblem } from 'trust-region/problems';
+import { APPLIED_PROBLEMS } from './applied-problems.js';
 import { DESIGN_PROBLEMS } from './design-problems.js';
 import { LARGE_PROBLEMS, uneven } from './large-problems.js';
 import { gradientNormAt } from './peers.js';
 import { norm } from './report.js';
 import { askScipy, encode, runPython } from './scipy.js';
+import { UNSEEN_PROBLEMS } from './unseen-problems.js';
 
 export const TOLERANCE = 1e-5;
 export const TRUST_METHODS = ['trust-ncg', 'trust-krylov'];
-const MAKERS = { ...LARGE_PROBLEMS, ...DESIGN_PROBLEMS };
+const MAKERS = { ...LARGE_PROBLEMS, ...DESIGN_PROBLEMS, ...APPLIED_PROBLEMS, ...UNSEEN_PROBLEMS };
 
 function encodeTerms({ x0, terms }) {
   const encoded = ({ shape, ...lists }) => ({
@@ -20,7 +22,7 @@ function encodeTerms({ x0, terms }) {
 }
 
 /** SciPy's seconds by method, null for a failure, once its twin has proved to be the same problem. */
-export function scipySeconds(name, problem, isUneven, methods) {
+function scipySeconds(name, problem, isUneven, methods) {
   const { x0 } = problem;
   const request = { name, n: x0.length, isUneven, methods, tolerance: TOLERANCE };
   const { probe, ...seconds } = askScipy('speed', { ...request, ...encodeTerms(problem) });
@@ -37,8 +39,9 @@ export function scipySeconds(name, problem, isUneven, methods) {
   return seconds;
 }
 
-function entry([name, n]) {
-  const isUneven = !MAKERS[name];
+/** Large CUTEst problems get uneven starts. */
+export function entry([name, n]) {
+  const isUneven = !MAKERS[name] && n > 50;
   return {
     name,
     make() {
@@ -66,6 +69,7 @@ async function referenceSet(folder) {
 
 const { REFERENCE_DATA } = process.env;
 
+/** The first three guided the design. */
 export const LARGE_SETS = {
   classic: [
     ...['ARWHEAD', 'EDENSCH', 'POWELLSG', 'WOODS', 'Rosenbrock pairs', 'chain', 'regression'].map(
@@ -86,5 +90,25 @@ export const LARGE_SETS = {
     ['3-D truss', 3 * 20 ** 3],
     ['aquifer', 32 ** 3],
     ['crossed effects', 2e4],
+
+    ['ball', 3e4],
+    ['optical flow', 8e4],
+    ['thin plate', 22_500],
+    ['tracking', 6e4],
+    ['gravity', 10_005],
+    ['phases', 62_500],
+    ['portfolio', 5e4],
+    ['small world', 5e4],
+    ['layers', 40 ** 3],
+  ].map(entry),
+  unseen: [
+    ['solvent', 40 ** 3],
+    ['beam', 12 * 12 ** 3],
+    ['sensors', 3e4],
+    ['splines', 4e4],
+    ['ratings', 1e4],
+    ['oscillators', 5e4],
+    ['factors', 1600],
+    ['species', 2 * 180 ** 2],
   ].map(entry),
 };

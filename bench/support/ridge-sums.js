@@ -1,23 +1,24 @@
 // Objectives Σ weightᵢ·φ(aᵢ·x − offsetᵢ) over the rows of sparse matrices. SciPy gets the same matrices.
 
-/** Each φ with its first and second derivatives. scipy/ridge_sums.py has their twins. */
-const SHAPES = {
-  linear: [(t) => t, () => 1, () => 0],
-  square: [(t) => (t * t) / 2, (t) => t, () => 1],
-  stiffening: [(t) => t * t * (0.5 + (t * t) / 4), (t) => t * (1 + t * t), (t) => 1 + 3 * t * t],
-  robust: [
-    (t) => Math.sqrt(1 + t * t) - 1,
-    (t) => t / Math.sqrt(1 + t * t),
-    (t) => 1 / ((1 + t * t) * Math.sqrt(1 + t * t)),
-  ],
-  logistic: [
-    (t) => Math.log1p(Math.exp(-t)),
-    (t) => -1 / (1 + Math.exp(t)),
-    (t) => 1 / (2 + 2 * Math.cosh(t)),
-  ],
-  exponential: [Math.exp, Math.exp, Math.exp],
-  well: [(t) => (t * t - 1) ** 2 / 4, (t) => t * (t * t - 1), (t) => 3 * t * t - 1],
-};
+const SHAPES = ['linear', 'square', 'stiffening', 'robust', 'logistic', 'exponential', 'well'];
+
+/** φ or its first or second derivative, in one function so that a loop can inline it. scipy/ridge_sums.py has the twins. */
+function phi(shape, order, t) {
+  const q = t * t;
+  if (shape === 0) return order === 0 ? t : 2 - order;
+  if (shape === 1) return order === 0 ? q / 2 : order === 1 ? t : 1;
+  if (shape === 2) return order === 0 ? q * (0.5 + q / 4) : order === 1 ? t * (1 + q) : 1 + 3 * q;
+  if (shape === 3) {
+    const root = Math.sqrt(1 + q);
+    return order === 0 ? root - 1 : order === 1 ? t / root : 1 / ((1 + q) * root);
+  }
+  if (shape === 6) {
+    return order === 0 ? ((q - 1) * (q - 1)) / 4 : order === 1 ? t * (q - 1) : 3 * q - 1;
+  }
+  const e = Math.exp(t);
+  if (shape === 5) return e;
+  return order === 0 ? Math.log1p(1 / e) : order === 1 ? -1 / (1 + e) : e / ((1 + e) * (1 + e));
+}
 
 /** Rows that share one φ. */
 export class Term {
@@ -53,6 +54,16 @@ function addTransposed({ pointers, columns, values }, w, out) {
   }
 }
 
+/** out += Aᵀ·(bend ∘ A·v), in one pass. */
+function addCurvature({ pointers, columns, values }, bend, v, out) {
+  for (let i = 0, first = 0; i < bend.length; i++) {
+    const end = pointers[i + 1];
+    let sum = 0;
+    for (let k = first; k < end; k++) sum += values[k] * v[columns[k]];
+    for (sum *= bend[i]; first < end; first++) out[columns[first]] += values[first] * sum;
+  }
+}
+
 /** Like SciPy's twin, it keeps the second derivatives of the last point. */
 export function ridgeSum(x0, list) {
   const terms = list.map(({ shape, pointers, columns, values, weights, offsets }) => ({
@@ -67,9 +78,11 @@ export function ridgeSum(x0, list) {
   const bentAt = new Float64Array(x0.length).fill(NaN);
   function derivatives(order, x, t, out) {
     const { shape, weights, offsets } = terms[t];
-    const phi = SHAPES[shape][order];
+    const kind = SHAPES.indexOf(shape);
     multiply(terms[t], x, out);
-    for (let i = 0; i < out.length; i++) out[i] = weights[i] * phi(out[i] - offsets[i]);
+    for (let i = 0; i < out.length; i++) {
+      out[i] = weights[i] * phi(kind, order, out[i] - offsets[i]);
+    }
     return out;
   }
   return {
@@ -91,13 +104,7 @@ export function ridgeSum(x0, list) {
       while (same < x.length && x[same] === bentAt[same]) same++;
       if (same < x.length) bends.forEach((bend, t) => derivatives(2, x, t, bend));
       if (same < x.length) bentAt.set(x);
-      terms.forEach((term, t) => {
-        if (term.shape === 'linear') return;
-        const [image, bend] = [work[t], bends[t]];
-        multiply(term, v, image);
-        for (let i = 0; i < image.length; i++) image[i] *= bend[i];
-        addTransposed(term, image, out);
-      });
+      terms.forEach((term, t) => term.shape === 'linear' || addCurvature(term, bends[t], v, out));
     },
   };
 }
