@@ -122,9 +122,11 @@ export class FactoredSolver<Posed extends Problem & Face> implements Solver<Pose
           direction,
         );
         A.limit = limit;
+        this.#system.pose(this.#problem);
         if (finding !== 'unknown') return finding;
         mayUseSeed = !seed.isExact && !A.spent();
-        // The next try starts anew, and is twice as long.
+        // The next try has a new seed, and is twice as long.
+        seed.shift = NaN;
         if (mayUseSeed) yield* this.#improve(2 * (seed.spent - work), false);
       }
     }

@@ -17,8 +17,6 @@ export class SparseSeed {
   isCurrent = false;
   /** σ, or NaN while there are no factors. */
   shift = NaN;
-  /** The most that finding the entries may cost, and the same for a factorization. */
-  #allowance = 0;
   /** What entries, factorizations and iterations have cost so far. */
   spent = 0;
   /** The free variables of the last factorization, and whether the present ones are the same. */
@@ -26,6 +24,8 @@ export class SparseSeed {
   #isOnFace = true;
   /** A shift that is known to be too small for the present entries. */
   #failed = 0;
+  /** The most that finding the entries may cost, and the same for a factorization. */
+  #allowance = 0;
   #form: SparseForm | undefined;
   #plainWork = 1;
 

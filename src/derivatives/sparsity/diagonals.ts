@@ -3,7 +3,7 @@ import type { Task } from '../../support/task.js';
 import { clear } from '../../support/vectors.js';
 import type { LinearMap } from './products.js';
 
-/** The columns that are sampled at most. They fall in all classes modulo any of its divisors. */
+/** The columns that are sampled at most. They reach every variable of a node that has 2, 3, 4 or 6. */
 const SAMPLES = 12;
 
 /** The diagonals are all known once this many columns in a row show no new one. */

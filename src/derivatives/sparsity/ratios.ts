@@ -14,6 +14,13 @@ const HEADWAY = 0.9;
 /** This many rows are cheaper to read one by one. */
 const FEW_ROWS = 8;
 
+/** A row is open while its error is over this many times the products' accuracy. A cell counts from the second figure. */
+const OPEN = 5;
+const NOISE = 1 / 4;
+
+/** A ratio must lie at least this near to a whole number. */
+const WIDEST_SLACK = 0.01;
+
 /** It takes about this many samples for each entry of a row. */
 const SAMPLES_PER_ENTRY = 2;
 
@@ -26,10 +33,10 @@ export const priceOfRatios = (map: LinearMap, length: number): number =>
 
 /**
  * Finds the entries of a sparse symmetric matrix H with no knowledge of their places, as in an
- * invertible Bloom lookup table (Goodrich and Mitzenmacher, 2011). For a random sample of the columns, it takes H·w and
- * H·(t∘w), where t numbers them. Where a row has one unknown entry in the sample, the ratio of the
- * two is that entry's t. Known entries are taken off, and each find serves its mirror image too.
- * Rough products give t in several digits.
+ * invertible Bloom lookup table (Goodrich and Mitzenmacher, 2011). For a random sample of the
+ * columns, it takes H·w and H·(t∘w), where t numbers them. Where a row has one unknown entry in the
+ * sample, the ratio of the two is that entry's t. Known entries are taken off, and each find serves
+ * its mirror image too. Rough products give t in several digits.
  */
 export class RatioProbe {
   readonly #found: GrowingMatrix;
@@ -49,7 +56,6 @@ export class RatioProbe {
   ) {
     const n = map.input.length;
     const vector = (): Float64Array => new Float64Array(n);
-
     const digits = digitsFor(map);
     this.#base = Math.ceil(n ** (1 / digits));
     this.#images = Array.from({ length: 1 + digits }, vector);
@@ -107,7 +113,7 @@ export class RatioProbe {
   #openRows(): number[] {
     const [left, sizes, open] = [this.#left, this.#sizes, [] as number[]];
     for (let i = 0; i < left.length; i++) {
-      if (!(Math.abs(left[i]) <= 5 * this.map.accuracy * sizes[i])) open.push(i);
+      if (!(Math.abs(left[i]) <= OPEN * this.map.accuracy * sizes[i])) open.push(i);
     }
     return open;
   }
@@ -140,13 +146,13 @@ export class RatioProbe {
     let unread = 0;
     for (let i = 0; i < plain.length; i++) {
       const cell = plain[i];
-      const error = (accuracy / 4) * (sizes[i] + Math.abs(cell));
+      const error = NOISE * accuracy * (sizes[i] + Math.abs(cell));
       if (!(Math.abs(cell) > error)) continue;
       let t = 0;
       for (let digit = members.length > 1 ? images.length - 1 : 0; digit > 0; digit--) {
         const ratio = (base * images[digit][i]) / cell;
         const whole = Math.round(ratio);
-        const slack = Math.min(0.01, (base * error) / Math.abs(cell));
+        const slack = Math.min(WIDEST_SLACK, (base * error) / Math.abs(cell));
         t = Math.abs(ratio - whole) <= slack ? t * base + whole - 1 : NaN;
       }
       if (!(t >= 0 && t < members.length)) unread++;

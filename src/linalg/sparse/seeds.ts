@@ -5,7 +5,7 @@ import type { Sparse } from './pattern.js';
 import type { ShiftedInverse, SparseForm } from './shifted.js';
 import type { Workspace } from '../workspace.js';
 
-/** A band is used if it costs no more products than the set-up of multigrid does. */
+/** A band is used if it costs no more products than a solve with multigrid and its set-up. */
 export const BAND_PRICE = 30;
 
 /** The work of one iteration with no seed. A user's product is seldom as quick as a stored matrix's. */
