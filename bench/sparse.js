@@ -10,6 +10,9 @@ import { readSparseFit, SPARSE_FILES, streetGrid, townScene } from './support/sp
 /** Both sides keep their best of this many runs. */
 const RUNS = 3;
 
+/** Ours go on for this many seconds, since the engine takes several small runs to compile them. */
+const WARM_UP = 0.5;
+
 /** Ceres stops when a step gains less than this share, so a cost within it is as good. */
 const SAME_COST = 1e-6;
 
@@ -22,7 +25,8 @@ const FORMS = {
 /** The seconds to reach a cost, which are infinite if the run never does, those to its own end, and those of the first run. */
 function measure(residuals, start, options, target) {
   const best = { toTarget: Infinity, toEnd: Infinity };
-  for (let run = 0; run < RUNS; run++) {
+  const until = performance.now() + 1000 * WARM_UP;
+  for (let run = 0; run < RUNS || performance.now() < until; run++) {
     const started = performance.now();
     const elapsed = () => (performance.now() - started) / 1000;
     function onIteration({ f }) {
