@@ -57,9 +57,9 @@ function keysOf(checker, node) {
   else if (
     ts.isStringLiteralLike(node) &&
     (ts.isArrayLiteralExpression(node.parent) || node.parent.name === node)
-  )
+  ) {
     return [node.text];
-  else return [];
+  } else return [];
   const declared = checker.getTypeAtLocation(key);
   const type = checker.getBaseConstraintOfType(declared) ?? declared;
   return (type.isUnion() ? type.types : [type])
