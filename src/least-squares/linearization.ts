@@ -14,12 +14,11 @@ import {
   type Jacobian,
 } from '../derivatives/jacobian.js';
 import { DENSE_UP_TO, PROBE_ABOVE } from '../derivatives/sparsity/products.js';
-import { PROBING_PRICE } from '../derivatives/sparsity/operator-entries.js';
 import { readPattern, type SparsityPattern } from '../linalg/matrix.js';
 import type { SparseForm } from '../linalg/sparse/shifted.js';
 import type { SparseSource } from '../linalg/sparse/source.js';
 import { NormalProduct } from './normal-product.js';
-import { OperatorEntries } from '../derivatives/sparsity/operator-entries.js';
+import { OperatorEntries, PROBING_PRICE } from '../derivatives/sparsity/operator-entries.js';
 import type { Residuals } from './residuals.js';
 import { normalSeed, plainNormalWork } from './seeds.js';
 

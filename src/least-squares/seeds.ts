@@ -73,9 +73,7 @@ export function normalSeed(
   if (whole) return new NormalFactor(space, structure, whole);
   if (mustBeExact) return undefined;
   const diagonal = blocks && structure.hasHubs && structure.blockFactor(cost);
-  if (diagonal) {
-    return Object.assign(new NormalFactor(space, structure, diagonal), { isExact: false });
-  }
+  if (diagonal) return new NormalFactor(space, structure, diagonal, false);
   const normal = new NormalMatrix();
   const matrix =
     structure.wideRows.length === 0 &&

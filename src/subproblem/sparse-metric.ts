@@ -1,7 +1,5 @@
-import { Band } from '../linalg/sparse/band.js';
-import { SymmetricFactor } from '../linalg/sparse/factor.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
-import { BAND_PRICE, plainWork } from '../linalg/sparse/seeds.js';
+import { exactSeed, plainWork } from '../linalg/sparse/seeds.js';
 import type { ShiftedInverse } from '../linalg/sparse/shifted.js';
 import type { Workspace } from '../linalg/workspace.js';
 import type { Task } from '../support/task.js';
@@ -51,10 +49,7 @@ export class SparseMetric implements ShiftedSolver {
 
   /** Nothing if the factor would cost too much. */
   static of(space: Workspace, matrix: Sparse): SparseMetric | undefined {
-    const unit = plainWork(matrix);
-    const factor =
-      Band.within(matrix, BAND_PRICE * unit) ??
-      SymmetricFactor.within(space, matrix, ALLOWANCE * unit);
+    const factor = exactSeed(space, { matrix }, ALLOWANCE);
     factor?.load({ matrix });
     const metric = factor && new SparseMetric(factor, matrix);
     return metric && metric.#factorize(metric.#worked) ? metric : undefined;
@@ -66,7 +61,8 @@ export class SparseMetric implements ShiftedSolver {
     const hasMoved = shift !== this.#asked && Math.abs(shift - this.#shift) > this.resolution;
     if (
       hasMoved &&
-      this.#solves * (factor.solveWork + 3 * plainWork(this.matrix)) >= 2 * factor.setupWork
+      this.#solves * (factor.solveWork + 3 * plainWork({ matrix: this.matrix })) >=
+        2 * factor.setupWork
     ) {
       this.#factorize(shift);
       this.#solves = 0;

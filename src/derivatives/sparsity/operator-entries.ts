@@ -1,6 +1,7 @@
 import { union, type Pattern, type Sparse } from '../../linalg/sparse/pattern.js';
 import type { Random } from '../../support/random.js';
 import type { Task } from '../../support/task.js';
+import { clear } from '../../support/vectors.js';
 import { EXACT } from '../curvature.js';
 import type { OperatorJacobian } from '../jacobian.js';
 import { ColouredMatrix } from './colouring.js';
@@ -74,7 +75,7 @@ export class OperatorEntries {
   #probeOf({ input, output, apply }: LinearMap): Probe {
     const { random } = this;
     return function* (first, step) {
-      input.fill(0);
+      clear(input);
       for (let j = first; j < input.length; j += step) input[j] = 1 + random.uniform() / 2;
       yield* apply(input, output);
       return output;
@@ -86,7 +87,7 @@ export class OperatorEntries {
     const matrix = this.#matrix;
     if (!matrix || matrix.price > allowance) return false;
     for (let colour = 0; colour < matrix.groups.rows; colour++) {
-      input.fill(0);
+      clear(input);
       for (const j of matrix.group(colour)) input[j] = 1;
       yield* map.apply(input, output);
       matrix.read(colour, output, input);

@@ -3,6 +3,7 @@ import {
   groupsOf,
   symmetrized,
   union,
+  withValues,
   type Pattern,
   type Sparse,
 } from '../../linalg/sparse/pattern.js';
@@ -81,10 +82,9 @@ export class Recovery {
   #learn(found: Pattern | undefined, allowance: number): Sparse | undefined {
     const pattern = found && symmetrized(this.#matrix ? union([found, this.#matrix]) : found);
     if (!pattern) return undefined;
-    const { length } = pattern.indices;
     // No colouring has fewer colours than a row has entries.
-    if (length > allowance * pattern.rows) return undefined;
-    return this.#adopt({ ...pattern, values: new Float64Array(length), identity: {} });
+    if (pattern.indices.length > allowance * pattern.rows) return undefined;
+    return this.#adopt(withValues(pattern));
   }
 
   #adopt(matrix: Sparse): Sparse {

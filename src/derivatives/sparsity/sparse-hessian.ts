@@ -20,6 +20,7 @@ const FIRST_PRICE = 60;
 export class SparseHessian implements SparseSource {
   static readonly VECTORS = 2;
   readonly firstPrice = FIRST_PRICE;
+  readonly plainWork = plainWork;
   readonly seedFor = symmetricSeed;
   #standIn: ShiftedInverse | undefined;
   readonly #recovery: Recovery;
@@ -48,10 +49,6 @@ export class SparseHessian implements SparseSource {
 
   errorInSlope(): number {
     return 0;
-  }
-
-  plainWork({ matrix }: SparseForm): number {
-    return plainWork(matrix);
   }
 
   *form(allowance: number): Task<SparseForm | undefined> {

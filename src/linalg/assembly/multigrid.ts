@@ -249,14 +249,14 @@ function galerkin(coarse: usize, coarseEnd: usize, member: usize, top: usize, ro
 }
 
 /**
- * Makes the levels below one whose links and diagonal are set, from `top` up to `limit`.
+ * Makes the levels below one whose links and diagonal are set, from `top` up to the scratch.
  * Returns the new top, or 0 if some level proves not to be positive definite.
  */
-export function coarsen(first: usize, end: usize, top: usize, limit: usize, scratch: usize): usize {
+export function coarsen(first: usize, end: usize, top: usize, scratch: usize): usize {
   const room = at(end).links - at(first).links;
   const coarse = (top = measureLinks(first, end, top));
   at(end).owner = 0;
-  const fits = top && f64(top) + 3 * f64(room) + f64(end - first) < f64(limit);
+  const fits = top && f64(top) + 3 * f64(room) + f64(end - first) < f64(scratch);
   const coarseEnd = fits ? aggregate(first, end, top) : top;
   // Smoothing would fill in a graph with no small separators, and plain aggregates cannot.
   for (let damping = DAMPING; coarseEnd > coarse; damping = 0) {
@@ -266,7 +266,7 @@ export function coarsen(first: usize, end: usize, top: usize, limit: usize, scra
     if (!top) continue;
     at(end).owner = coarse;
     at(end).mark = coarseEnd;
-    top = coarsen(coarse, coarseEnd, top, limit, scratch);
+    top = coarsen(coarse, coarseEnd, top, scratch);
     break;
   }
   for (let i = first; i < end; i += NODE) at(i).diagonal = 1 / at(i).diagonal;

@@ -1,13 +1,8 @@
 // Sparse matrices made of others. Each keeps its pattern, and so its identity, for as long as it can.
-import { PatternBuilder, transpose, type Pattern, type Sparse } from './pattern.js';
+import { PatternBuilder, transpose, withValues, type Pattern, type Sparse } from './pattern.js';
 
 /** JᵀJ is not formed if that takes this many products for each entry of J. */
 const MOST_TERMS_PER_ENTRY = 200;
-
-function withValues({ rows, columns, pointers, indices }: Pattern): Sparse {
-  const values = new Float64Array(indices.length);
-  return { rows, columns, pointers, indices, values, identity: {} };
-}
 
 /** The patterns of small full matrices, which take longer to make than to use. */
 const fullPatterns = new Map<number, Pattern>();

@@ -2,7 +2,7 @@ import { offsetOf, strideOf, type Workspace } from '../workspace.js';
 import { WIDEST_PANEL, type Symbolic } from './symbolic.js';
 
 /** SIMD tiles read this many doubles past the last entry. */
-export const OVERHANG = 4;
+const OVERHANG = 4;
 
 /** A signed update copies this many entries of its source. */
 const SIGNED_COPY = WIDEST_PANEL ** 2 + OVERHANG;

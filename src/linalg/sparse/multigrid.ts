@@ -9,7 +9,7 @@ import { SymmetricInverse, type Face, type ShiftedInverse, type SparseForm } fro
 interface MultigridKernels {
   linkNodes(first: number, end: number, pointers: number, indices: number, values: number): number;
   multiplyLinks(first: number, end: number): void;
-  coarsen(first: number, end: number, top: number, limit: number, scratch: number): number;
+  coarsen(first: number, end: number, top: number, scratch: number): number;
   cycle(first: number, end: number): void;
 }
 
@@ -79,7 +79,7 @@ export class Multigrid extends SymmetricInverse implements ShiftedInverse {
   protected factorizeWith(diagonal: Float64Array): boolean {
     const { data, n } = this.space;
     for (let i = 0, at = NODE; i < n; i++, at += NODE) data[at + DIAGONAL] = diagonal[i];
-    const top = this.#kernels.coarsen(8 * NODE, this.#end, this.#top, this.#scratch, this.#scratch);
+    const top = this.#kernels.coarsen(8 * NODE, this.#end, this.#top, this.#scratch);
     const bytes = top ? top - this.#top + this.#end : this.#end;
     this.setupWork = SETUP_WORK * bytes;
     this.solveWork = CYCLE_WORK * bytes;

@@ -67,10 +67,12 @@ export class NormalFactor extends ShiftedFactor {
   #isRankTested = false;
   #wasLowered = false;
 
+  /** @param isExact False if the factor has only the diagonal blocks. */
   constructor(
     parent: Workspace,
     private readonly structure: NormalStructure,
     symbolic: Symbolic,
+    isExact: boolean = true,
   ) {
     const entries = structure.pattern.indices.length;
     const runs = listRuns(structure, symbolic);
@@ -84,6 +86,7 @@ export class NormalFactor extends ShiftedFactor {
     this.#runs = runs.write(cholesky, space.integers(runs.length));
     this.#leaves = leaves.write(cholesky, space.integers(leaves.length));
     this.#isLeaf = isLeaf;
+    this.isExact = isExact;
   }
 
   /** In JᵀJ with unit columns, the lift is a shift too. */
@@ -140,7 +143,7 @@ export class NormalFactor extends ShiftedFactor {
 
   /** JᵀJ is never indefinite, so a failure calls for a larger lift, unless it is to have none. */
   override factorize(shift: number, face: Face): boolean {
-    for (; this.lift < 1;) {
+    while (this.lift < 1) {
       const isDefinite = super.factorize(shift, face);
       if (this.lift === 0 || (isDefinite && !this.#provesSingular(shift, face))) return isDefinite;
       this.lift = Math.max(SINGULAR_LIFT, 10 * this.#accuracy, 100 * this.lift);

@@ -21,6 +21,11 @@ function wideRowsOf({ rows, pointers }: Pattern): { widest: number; wideRows: nu
     : { widest: Infinity, wideRows: [] };
 }
 
+function groupRows(pattern: Pattern): Pick<NormalStructure, 'runs' | 'wideRows'> {
+  const { widest, wideRows } = wideRowsOf(pattern);
+  return { runs: distinctRows(pattern, widest), wideRows };
+}
+
 function hasRepeats({ rows, columns, pointers, indices }: Pattern): boolean {
   const lastRow = new Int32Array(columns).fill(-1);
   for (let i = 0, k = 0; i < rows; i++) {
@@ -45,15 +50,14 @@ export class NormalStructure {
   #graph: Graph | undefined;
 
   constructor(jacobian: Pattern) {
-    const { widest, wideRows } = wideRowsOf(jacobian);
-    const runs = distinctRows(jacobian, widest);
-    const isPlain = wideRows.length === 0 && !hasRepeats(runs.cliques);
-    ({ pattern: this.pattern, merged: this.merged } = isPlain
-      ? { pattern: jacobian, merged: undefined }
-      : withoutRepeats(jacobian));
-    const kept = isPlain ? { widest, wideRows } : wideRowsOf(this.pattern);
-    this.wideRows = kept.wideRows;
-    this.runs = isPlain ? runs : distinctRows(this.pattern, kept.widest);
+    this.pattern = jacobian;
+    let rowGroups = groupRows(jacobian);
+    // Merging repeats copies the whole pattern, so the runs, which are fewer, are searched first.
+    if (rowGroups.wideRows.length > 0 || hasRepeats(rowGroups.runs.cliques)) {
+      ({ pattern: this.pattern, merged: this.merged } = withoutRepeats(jacobian));
+      rowGroups = groupRows(this.pattern);
+    }
+    ({ runs: this.runs, wideRows: this.wideRows } = rowGroups);
     const { rows, pointers } = this.runs.cliques;
     this.terms = 0;
     for (let i = 0; i < rows; i++) {

@@ -21,27 +21,17 @@ export interface MayBeTraced {
   readonly [TRACED_PATTERN]?: (x: Float64Array) => Pattern | undefined;
 }
 
+/** A matrix of zeros with this pattern. */
+export function withValues({ rows, columns, pointers, indices }: Pattern): Sparse {
+  const values = new Float64Array(indices.length);
+  return { rows, columns, pointers, indices, values, identity: {} };
+}
+
 /** An empty matrix, with room for this many entries. */
 export function sparseOf(rows: number, columns: number, room: number): Sparse {
   checkFits(room, 'A sparse matrix');
   const [pointers, indices] = [new Int32Array(rows + 1), new Int32Array(room)];
   return { rows, columns, pointers, indices, values: new Float64Array(room), identity: {} };
-}
-
-/** A copy of the first rows of a matrix, with no room to spare. */
-export function trimmed(
-  { pointers, indices, values }: Sparse,
-  rows: number,
-  columns: number,
-): Sparse {
-  return {
-    rows,
-    columns,
-    pointers: pointers.slice(0, rows + 1),
-    indices: indices.slice(0, pointers[rows]),
-    values: values.slice(0, pointers[rows]),
-    identity: {},
-  };
 }
 
 /** Drops the zeros off the diagonal, in the matrix's own arrays. */
