@@ -6,8 +6,9 @@ import noImportCycle from './scripts/no-import-cycle.js';
 
 /** The folders of `src/`, from the top. Each imports only from rows below its own. */
 const rows = [
-  ['fit'],
+  ['fit', 'model'],
   ['calls'],
+  ['manifolds'],
   ['statistics'],
   ['least-squares', 'constrained'],
   ['minimize'],
@@ -19,8 +20,9 @@ const rows = [
 const layerRules = rows.flatMap((row, level) =>
   row.map((folder) => {
     const notBelow = rows.slice(0, level + 1).flat();
-    // Autodiff has its own entry, and no solver may pull it in.
-    const forbidden = [...notBelow, 'autodiff', 'problems'].filter((name) => name !== folder);
+    // Autodiff has its own entry, and no solver may pull it in. Models are traced by it.
+    const apart = folder === 'model' ? ['problems'] : ['autodiff', 'problems'];
+    const forbidden = [...notBelow, ...apart].filter((name) => name !== folder);
     const group = ['node:*', ...new Set(forbidden.map((name) => `**/${name}/*`))];
     return {
       files: [`src/${folder}/**`],

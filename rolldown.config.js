@@ -7,6 +7,7 @@ const ENTRIES = [
   'src/index',
   'src/core',
   'src/autodiff/index',
+  'src/manifolds/index',
   'src/fit/levenberg-marquardt',
   'problems/index',
 ];

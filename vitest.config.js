@@ -5,6 +5,7 @@ const ENTRIES = {
   'trust-region/autodiff': 'src/autodiff/index',
   'trust-region/core': 'src/core',
   'trust-region/levenberg-marquardt': 'src/fit/levenberg-marquardt',
+  'trust-region/manifolds': 'src/manifolds/index',
   'trust-region/problems': 'problems/index',
   'trust-region': 'src/index',
 };

@@ -10,4 +10,5 @@ export type {
   StallReason,
   Status,
 } from './minimize/options.js';
+export type { Manifold } from './minimize/manifold.js';
 export type { SubproblemOptions, SubproblemResult } from './subproblem/options.js';

@@ -44,6 +44,7 @@ export type {
   Status,
   WarmStart,
 } from './minimize/options.js';
+export type { Manifold } from './minimize/manifold.js';
 export type { SymmetricInput } from './subproblem/matrix-argument.js';
 export type { Method } from './subproblem/methods.js';
 export type {

@@ -1,3 +1,4 @@
+import { RESTATE, type Restate } from '../minimize/job.js';
 import { MINIMIZE_CHECKS } from '../minimize/options.js';
 import { LoopRun } from '../minimize/run.js';
 import { runAsync, runSync } from '../support/task.js';
@@ -19,6 +20,11 @@ const CORE: Edition = {
     intervals: leftOut,
     search: leftOut,
   }),
+  restate(job, manifold) {
+    const restate = (manifold as { [RESTATE]?: Restate } | null)?.[RESTATE];
+    if (restate) return restate(job, manifold);
+    throw new TypeError("manifold must come from 'trust-region/manifolds'. Wrap your own in product().");
+  },
   methodFor({ constraints }) {
     // A problem may bring its own.
     leftOut(constraints, 'constraints');

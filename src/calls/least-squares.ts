@@ -1,5 +1,7 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
 import { addErrors } from '../statistics/spectrum.js';
+import { onManifold } from '../manifolds/job.js';
+import type { Naming } from '../minimize/context.js';
 import type { End } from '../minimize/end.js';
 import { methodFor } from './method.js';
 import { runJob } from './run.js';
@@ -19,7 +21,7 @@ export interface Fit<Result> {
   readonly residuals: ResidualFunction<boolean>;
   readonly start: unknown;
   readonly startName: string;
-  readonly symbol: string | readonly string[];
+  readonly symbol: Naming;
   readonly options: LeastSquaresOptions<boolean>;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
@@ -27,7 +29,7 @@ export interface Fit<Result> {
 }
 
 export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Result>): Task<Result> {
-  return runJob({
+  return runJob(onManifold<GaussNewton, Result>({
     ...job,
     options,
     method: methodFor(options),
@@ -41,7 +43,7 @@ export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Resul
       };
       return finish(Object.assign(result, own), objective, end);
     },
-  });
+  }, options.manifold));
 }
 
 function* withErrors(
@@ -54,7 +56,7 @@ function* withErrors(
   addErrors(
     result,
     yield* fitErrors(objective, end, Number.isFinite(result.gradientNorm), absoluteSigma),
-  );
+ end.context.chart);
   return Object.assign(result, { evaluations: objective.evaluations });
 }
 

@@ -2,6 +2,7 @@ import { readArguments } from '../derivatives/callbacks.js';
 import { isListOfConstraints } from '../minimize/constraint-options.js';
 import type { End } from '../minimize/end.js';
 import { FunctionObjective } from '../minimize/function-objective.js';
+import type { Job, Restate } from '../minimize/job.js';
 import type { CommonResult, MinimizeOptions, MinimizeResult } from '../minimize/options.js';
 import type { Method } from '../minimize/run.js';
 import { checkOptions, type Checks } from '../support/options.js';
@@ -12,6 +13,8 @@ import { runJob } from './run.js';
 export interface Edition {
   readonly checks: Checks<MinimizeOptions>;
   methodFor(options: MinimizeOptions): Method;
+  /** Restates a job that has a manifold. */
+  readonly restate: Restate;
   /** Adds to the result, while the objective can still be had. */
   extend?(result: CommonResult, objective: FunctionObjective, end: End): Task;
 }
@@ -24,7 +27,7 @@ export function minimization(
   promiseAdvice: string | undefined,
   edition: Edition,
 ): Task<MinimizeResult> {
-  const { functions, x0, options: given, own } = readArguments(list);
+  const { functions: all, x0, options: given, own } = readArguments(list);
   checkOptions(given, edition.checks, 'minimize');
   let options = given as MinimizeOptions;
   if (own?.bounds && !options.bounds) options = { ...options, bounds: own.bounds };
@@ -32,7 +35,10 @@ export function minimization(
   if (isListOfConstraints(own?.constraints) && options.constraints === undefined) {
     options = { ...options, constraints: own.constraints };
   }
-  return runJob({
+  const { manifold } = options;
+  // On a manifold, second derivatives need the gradient's normal part, which differences cannot see.
+  const functions = manifold && !all.grad ? { f: all.f } : all;
+  const job: Job<FunctionObjective, MinimizeResult> = {
     start: x0,
     startName: 'x0',
     symbol: 'x',
@@ -42,7 +48,8 @@ export function minimization(
     vectors: (n) => FunctionObjective.vectorsFor(functions, n),
     createObjective: (context) => new FunctionObjective(context, functions, options),
     finish: (result, objective, end) => finish(result, objective, end, edition),
-  });
+  };
+  return runJob(manifold === undefined ? job : edition.restate(job, manifold));
 }
 
 function* finish(

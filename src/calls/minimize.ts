@@ -4,6 +4,7 @@ import type {
   ObjectiveFunction,
   ProductFunction,
 } from '../derivatives/callbacks.js';
+import { onManifold } from '../manifolds/job.js';
 import { aListOfConstraints } from '../minimize/constraint-options.js';
 import { MINIMIZE_CHECKS, type MinimizeOptions, type MinimizeResult } from '../minimize/options.js';
 import { hessianErrors } from '../statistics/hessian-errors.js';
@@ -15,6 +16,7 @@ import { minimization, USE_ASYNC, type Edition } from './minimization.js';
 
 const WHOLE: Edition = {
   checks: MINIMIZE_CHECKS,
+  restate: onManifold,
   methodFor(options) {
     // Not among the checks, since a problem may bring its own.
     if (options.constraints !== undefined) aListOfConstraints(options.constraints, 'constraints');
@@ -22,7 +24,7 @@ const WHOLE: Edition = {
   },
   *extend(result, objective, end) {
     if (!(end.context.options as MinimizeOptions).covariance) return;
-    addErrors(result, yield* hessianErrors(objective, end));
+    addErrors(result, yield* hessianErrors(objective, end), end.context.chart);
   },
 };
 

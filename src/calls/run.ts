@@ -7,27 +7,11 @@ import { isArrayLike, nonEmptyEntries, readInto, readPositiveInto } from '../sup
 import { Box } from '../linalg/box.js';
 import type { Ending } from '../minimize/stopping/endings.js';
 import { Reporter } from '../minimize/report.js';
-import type { Method, Run } from '../minimize/run.js';
-import type { End } from '../minimize/end.js';
+import type { Job } from '../minimize/job.js';
+import type { Run } from '../minimize/run.js';
 import type { Objective } from '../minimize/objective.js';
-import type { CommonOptions, CommonResult } from '../minimize/options.js';
+import type { CommonResult } from '../minimize/options.js';
 import type { RunContext } from '../minimize/context.js';
-
-/** One kind of run: how to make its objective, and what to add to the common result. */
-export interface Job<Kind extends Objective, Result> {
-  readonly start: unknown;
-  /** The start's name in errors. */
-  readonly startName: string;
-  readonly symbol: RunContext['symbol'];
-  readonly options: CommonOptions;
-  readonly method: Method;
-  /** What to say when a callback returns a promise. `undefined` for an asynchronous run. */
-  readonly promiseAdvice: string | undefined;
-  /** The vectors that the objective takes from the workspace. */
-  vectors(n: number): number;
-  createObjective(context: RunContext): Kind;
-  finish(result: CommonResult, objective: Kind, end: End): Task<Result>;
-}
 
 function createWorkspace(
   n: number,

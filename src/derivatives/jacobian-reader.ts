@@ -63,6 +63,7 @@ export class JacobianReader {
   read(value: unknown): Jacobian {
     const { m, context } = this;
     const { n } = context.space;
+    if (value instanceof SparseJacobian || value instanceof OperatorJacobian) return value;
     if (value instanceof ColumnWriter) {
       const dense = this.dense();
       value.write(Array.from({ length: n }, (_, j) => dense.columns.row(j)));

@@ -79,8 +79,8 @@ export class SparseJacobian implements Jacobian {
 export class OperatorJacobian implements Jacobian {
   constructor(
     private readonly context: Pick<Context, 'random'>,
-    private readonly forward: Callback,
-    private readonly transposed: Callback,
+    private readonly forward: Pick<Callback, 'vector'>,
+    private readonly transposed: Pick<Callback, 'vector'>,
     private readonly scratch: Float64Array,
     /** Gives its pattern, if it comes from a trace. */
     readonly traced: ((x: Float64Array) => Pattern | undefined) | undefined,

@@ -44,6 +44,7 @@ export class QuasiNewton implements Curvature {
   }
 
   *centerAt({ x, gradient }: Point): Task {
+    x = this.context.chart?.unshifted(x) ?? x;
     const [step, change] = [this.#input, this.#output];
     for (let i = 0; i < x.length; i++) {
       step[i] = x[i] - this.#lastX[i];

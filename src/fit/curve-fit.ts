@@ -1,4 +1,4 @@
-import { LEAST_SQUARES_CHECKS, type LossOptions } from '../least-squares/options.js';
+import { FIT_CHECKS, type LossOptions } from '../least-squares/options.js';
 import type { Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
 import type { Constraint } from '../minimize/constraint-options.js';
@@ -70,7 +70,7 @@ type FormulaFitOptions = Omit<CurveFitOptions<number, Record<string, number>>, '
 type AnyStart = number | VectorInput | NamedParameters;
 
 const CHECKS: Checks<CurveFitOptions> = {
-  ...LEAST_SQUARES_CHECKS,
+  ...FIT_CHECKS,
   sigma: checkedLater,
   absoluteSigma: aBoolean,
   search(value, name) {

@@ -2,6 +2,7 @@ import type { Point } from '../linalg/point.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
 import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Differences } from '../derivatives/jacobian-differences.js';
+import { callbackOf } from '../derivatives/context.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
@@ -62,9 +63,9 @@ export class GaussNewton implements Objective, LinearModel {
       maxEvaluations,
     }: LeastSquaresOptions<boolean>,
   ) {
-    const { space, host } = context;
-    this.residuals = new Residuals(space, host.callback('residuals', residuals, maxEvaluations));
-    this.#jacobianCallback = jacobian && host.callback('jacobian', jacobian);
+    const { space } = context;
+    this.residuals = new Residuals(space, callbackOf(context, 'residuals', residuals, maxEvaluations));
+    this.#jacobianCallback = jacobian && callbackOf(context, 'jacobian', jacobian);
     this.#sparsity = jacobianSparsity;
     this.derivativeName = jacobian && 'jacobian';
     this.loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
@@ -140,7 +141,12 @@ export class GaussNewton implements Objective, LinearModel {
     if (this.#projection) yield* this.#projection.improve(point);
   }
 
-  *differentiate(point: Point): Task {
+  differentiate(point: Point): Task {
+    const work = (): Task => this.#gradientAt(point);
+    return this.context.chart?.at(point, work) ?? work();
+  }
+
+  *#gradientAt(point: Point): Task {
     const jacobian = yield* this.#linearization.at(point);
     const residuals = this.residuals.at(point);
     this.loss?.slopes(residuals, this.#work);
@@ -335,6 +341,8 @@ export class GaussNewton implements Objective, LinearModel {
   }
 
   *nearerMinimizer(enough: number): Task<Float64Array | undefined> {
+    // A chart that has moved on no longer shows the start.
+    if (this.context.chart) return undefined;
     const isRegular = this.solver?.components.length === this.sensitivities.length;
     const isSet = !isRegular && (yield* this.evidence.nullDirections()).length > 0;
     return isSet ? yield* solveAgainInUserUnits(this.context, this.center!.x, enough) : undefined;

@@ -58,7 +58,9 @@ export class Linearization implements SparseSource {
     this.#m = residuals.space.n;
     this.#reader = new JacobianReader(context, this.#m, () => this.#denseStorage());
     const { n } = context.space;
-    const hint = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, n);
+    const { chart } = context;
+    const given = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, chart?.x.length ?? n);
+    const hint = chart ? chart.patternOf(given, false) : given;
     this.#operatorEntries = new OperatorEntries(context.random, this.#m, hint);
     if (callback) return;
     const maySparsify = !this.#isSmall && (hint || n > PROBE_ABOVE);

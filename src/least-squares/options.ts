@@ -1,13 +1,14 @@
 import type { JacobianFunction } from '../derivatives/callbacks.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
 import { aListOfConstraints } from '../minimize/constraint-options.js';
+import type { Manifold } from '../minimize/manifold.js';
 import {
   COMMON_CHECKS,
   type CommonOptions,
   type CommonResult,
   type OptionalErrors,
 } from '../minimize/options.js';
-import { aBoolean, aFunction, aLength, anObject, oneOf, type Checks } from '../support/options.js';
+import { aBoolean, aFunction, aLength, anObject, checkedLater, oneOf, type Checks } from '../support/options.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */
@@ -20,6 +21,8 @@ export interface LossOptions extends CommonOptions {
 
 /** Options of `leastSquares` and `leastSquaresAsync`. */
 export interface LeastSquaresOptions<Async extends boolean = false> extends LossOptions {
+  /** The set that x must stay on, from 'trust-region/manifolds'. The Jacobian stays Euclidean. */
+  manifold?: Manifold;
   /** By differences when left out. */
   jacobian?: JacobianFunction<Async>;
   /** Where the Jacobian has entries. It saves finding them, and is checked. */
@@ -40,7 +43,8 @@ export interface LeastSquaresResult extends CommonResult, OptionalErrors {
   evaluations: { residuals: number; jacobian: number };
 }
 
-export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
+/** Those that a curve fit has too. */
+export const FIT_CHECKS: Checks<Omit<LeastSquaresOptions, 'manifold'>> = {
   ...COMMON_CHECKS,
   constraints: aListOfConstraints,
   jacobian: aFunction,
@@ -49,4 +53,9 @@ export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
   absoluteSigma: aBoolean,
   loss: oneOf(LOSS_NAMES),
   lossScale: aLength,
+};
+
+export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
+  ...FIT_CHECKS,
+  manifold: checkedLater,
 };

@@ -3,11 +3,13 @@ import type { Task } from '../support/task.js';
 import type { Objective } from './objective.js';
 import type { CommonOptions } from './options.js';
 
+/** What messages call the variables: all of them, such as `x`, or each one. */
+export type Naming = string | readonly string[] | ((variable: number) => string);
+
 /** What every part of one run shares. */
 export interface RunContext extends Context {
   readonly options: CommonOptions;
-  /** What messages call the vector of variables: `x`, or `p` in a curve fit. */
-  readonly symbol: string | readonly string[];
+  readonly symbol: Naming;
   /** Sets the same problem up again for some work of its own. Only the callbacks, their counts and the host are shared. */
   nest<T>(
     start: Float64Array,

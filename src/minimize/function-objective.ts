@@ -1,4 +1,6 @@
 import type { Functions } from '../derivatives/callbacks.js';
+import { callbackOf } from '../derivatives/context.js';
+import type { Pattern } from '../linalg/sparse/pattern.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import type { Point } from '../linalg/point.js';
@@ -108,25 +110,29 @@ export class FunctionObjective implements Objective {
     // Under constraints, f itself may curve downwards at the answer, which BFGS cannot show.
     const isDifferenced = grad || (constraints?.length && context.space.n <= STORE_GRADIENTS_UP_TO);
     const curvature = chosen ?? (isDifferenced ? 'differences' : 'quasi-newton');
-    const { host } = context;
-    this.#f = host.callback('f', f, context.options.maxEvaluations);
-    this.#grad = grad && host.callback('grad', grad);
-    this.#hvp = hvp && host.callback('hvp', hvp);
-    this.#hessian = hessian && host.callback('hessian', hessian);
+    const { chart } = context;
+    this.#f = callbackOf(context, 'f', f, context.options.maxEvaluations);
+    this.#grad = grad && callbackOf(context, 'grad', grad);
+    this.#hvp = hvp && callbackOf(context, 'hvp', hvp);
+    this.#hessian = hessian && callbackOf(context, 'hessian', hessian);
     this.#differences = grad ? undefined : new DifferencedGradient(context, this.#f);
     this.derivativeName = grad && 'grad';
     this.evidence = new HessianEvidence(context, this);
-    if (this.#hvp) this.curvature = new UserProducts(this.#hvp);
+    const products = this.#hvp ?? (chart?.fillsMatrices && this.#hessian);
+    if (products) this.curvature = new UserProducts(products);
     else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
     else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
     else this.curvature = new QuasiNewton(context);
     // Second differences take their steps from the stencils, which must then follow x.
     if (this.#differences && isDifferenced) this.#differences.accurate = true;
     const { n } = context.space;
-    const hint = hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', n, n);
+    const size = chart?.x.length ?? n;
+    const inOwnTerms = (pattern: Pattern | undefined): Pattern | undefined =>
+      chart ? chart.patternOf(pattern, true) : pattern;
+    const hint = inOwnTerms(hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', size, size));
     // Differences of differences are too rough to check a pattern by.
     if ((grad || hvp || hessian) && (n > PROBE_ABOVE || (hint && n > AXES_UP_TO))) {
-      this.sparse = new SparseHessian(context, this, hint, traced && (() => traced(this.#center)));
+      this.sparse = new SparseHessian(context, this, hint, traced && (() => inOwnTerms(traced(chart?.x ?? this.#center))));
     }
   }
 
@@ -156,9 +162,10 @@ export class FunctionObjective implements Objective {
   }
 
   differentiate(point: Point): Task {
-    return this.#grad
+    const work = (): Task => this.#grad
       ? this.#grad.vector(point.x, undefined, point.gradient)
       : (this.#principal ?? this.#differences!).compute(point);
+    return this.context.chart?.at(point, work) ?? work();
   }
 
   centerAt(point: Point): Task {

@@ -22,6 +22,7 @@ import {
 import type { VectorInput } from '../support/vectors.js';
 import type { Bounds } from '../linalg/box.js';
 import type { Constraint } from './constraint-options.js';
+import type { Manifold } from './manifold.js';
 
 /** How a run ended. */
 export type Status =
@@ -124,6 +125,8 @@ export interface CommonOptions {
 
 /** Options of `minimize` and `minimizeAsync`. */
 export interface MinimizeOptions extends CommonOptions {
+  /** The set that x must stay on, from 'trust-region/manifolds'. Derivatives stay Euclidean. */
+  manifold?: Manifold;
   /**
    * The model when there is neither `hvp` nor `hessian`. Default `'differences'` of the gradient
    * if there is a `grad`, and `'quasi-newton'` if not.
@@ -220,6 +223,7 @@ export const COMMON_CHECKS: Checks<CommonOptions> = {
 export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
   ...COMMON_CHECKS,
   curvature: oneOf(['differences', 'quasi-newton']),
+  manifold: checkedLater,
   hessianSparsity: anObject,
   covariance: aBoolean,
 };

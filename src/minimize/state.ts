@@ -214,8 +214,9 @@ export class RunState {
 
   /** Makes the trial point the current one. `trial` then holds the point before. */
   accept(gradientNorm: number): void {
-    const { space, options } = this.context;
+    const { space, options, chart } = this.context;
     [this.current, this.trial] = [this.trial, this.current];
+    chart?.moveTo(this.current, this.trial);
     this.gradientNorm = gradientNorm;
     this.ratioTest.movedTo(this.current);
     this.#modelIsCurrent = false;

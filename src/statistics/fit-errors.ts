@@ -1,5 +1,5 @@
 import type { Point } from '../linalg/point.js';
-import { unfixedOf } from '../minimize/context.js';
+import { unfixedOf, type Naming } from '../minimize/context.js';
 import {
   DECOMPOSED_UP_TO,
   refusal,
@@ -40,7 +40,7 @@ export class Scatter {
   /** What the result's message should add. */
   remark(
     { undetermined }: Pick<Spectrum, 'undetermined'>,
-    symbol: string | readonly string[],
+    symbol: Naming,
   ): string {
     if (undetermined.length > 0) {
       const names = endings.names(symbol, undetermined, Infinity);

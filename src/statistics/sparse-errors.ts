@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { PANEL_SPEED, SymmetricFactor, type ShiftedFactor } from '../linalg/sparse/factor.js';
-import { invertOnPattern } from '../linalg/sparse/inverse.js';
+import { inverseEntry, invertOnPattern } from '../linalg/sparse/inverse.js';
 import { NormalFactor } from '../linalg/sparse/normal-factor.js';
 import { NormalStructure } from '../linalg/sparse/normal-structure.js';
 import type { SparseForm } from '../linalg/sparse/shifted.js';
@@ -76,6 +76,7 @@ export function sparseErrors(
   if (columns.length > 0) return { standardErrors, covariance: new Matrix(columns), remark: '' };
   return {
     standardErrors,
+    entry: (i, j) => free[i] * free[j] * variance * inverseEntry(factor.cholesky, i, j),
     remark: ` With more than ${WRITTEN_UP_TO} variables, there are standard errors but no covariance.`,
   };
 }

@@ -1,4 +1,5 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
+import type { Chart } from '../derivatives/chart.js';
 
 /** A vector with more than this share of its square outside the axes is not determined. */
 const NULL_SHARE = 1e-8;
@@ -13,12 +14,31 @@ export interface Axis {
 export interface Errors {
   readonly standardErrors: Float64Array;
   readonly covariance?: Matrix;
+  /** Without a covariance: its entry for two variables that a sparse factor joins, and else NaN. */
+  readonly entry?: (i: number, j: number) => number;
   /** A sentence for the result's message, or nothing. */
   readonly remark: string;
 }
 
-export function addErrors(result: { message: string }, { remark, ...errors }: Errors): void {
-  Object.assign(result, errors, { message: result.message + remark });
+/** The errors of a manifold's coordinates as errors of the user's variables: B·C·Bᵀ for the basis B. */
+function lifted({ covariance, entry, remark }: Errors, chart: Chart): Errors {
+  const variances = chart.variances(covariance?.get.bind(covariance) ?? entry ?? (() => NaN));
+  const standardErrors = variances.map((variance) => Math.sqrt(Math.max(variance, 0)));
+  if (!covariance) return { standardErrors, remark };
+  const liftRows = (matrix: Matrix): Matrix =>
+    new Matrix(matrix.to2DArray().map((row) => chart.lift(row))).transpose();
+  // A lift would mix the infinite entries of undetermined coordinates into the others.
+  const finite = covariance.to2DArray().map((row) => row.map((value) => (value === Infinity ? 0 : value)));
+  const whole = liftRows(liftRows(new Matrix(finite)));
+  whole.apply((i, j) => {
+    if (variances[i] + variances[j] === Infinity) whole.set(i, j, Infinity);
+  });
+  return { standardErrors, covariance: whole, remark };
+}
+
+export function addErrors(result: { message: string }, errors: Errors, chart?: Chart): void {
+  const { standardErrors, covariance, remark } = chart ? lifted(errors, chart) : errors;
+  Object.assign(result, { standardErrors, message: result.message + remark }, covariance && { covariance });
 }
 
 /** Rows that are this near to the span of the others count as dependent. */

@@ -38,3 +38,11 @@ export function invertOnPattern(cholesky: SparseCholesky): Float64Array {
   }
   return diagonal;
 }
+
+/** An entry of the inverse, after `invertOnPattern`. NaN outside the factor's pattern. */
+export function inverseEntry(cholesky: SparseCholesky, a: number, b: number): number {
+  const { positions, panelOf, firstRows, rows } = cholesky.symbolic;
+  const panel = panelOf[Math.min(positions[a], positions[b])];
+  const own = rows.subarray(firstRows[panel], firstRows[panel + 1]);
+  return own.includes(Math.max(positions[a], positions[b])) ? cholesky.values[cholesky.placeOf(a, b)] : NaN;
+}

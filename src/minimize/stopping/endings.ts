@@ -1,4 +1,5 @@
 // Every way that a run can end, in words.
+import type { Naming } from '../context.js';
 import { figure } from '../../support/options.js';
 import type { StallReason, Status } from '../options.js';
 
@@ -18,15 +19,15 @@ export const stalled = (reason: StallReason, message: string): Ending => ({
   message,
 });
 
-/** @param symbol The name of all the variables, or that of each. */
 export function names(
-  symbol: string | readonly string[],
+  symbol: Naming,
   variables: readonly number[],
   most: number = MOST_NAMES,
 ): string {
   const nameOf = (i: number): string =>
-    typeof symbol === 'string' ? `${symbol}[${i}]` : symbol[i];
-  const listed = variables.slice(0, most).map(nameOf).join(', ') || [symbol].flat().join(', ');
+    typeof symbol === 'string' ? `${symbol}[${i}]` : typeof symbol === 'function' ? symbol(i) : symbol[i];
+  // The coordinates of one curved part share a name.
+  const listed = [...new Set(variables.slice(0, most).map(nameOf))].join(', ') || (typeof symbol === 'function' ? 'x' : [symbol].flat().join(', '));
   return variables.length > most ? `${listed} and ${variables.length - most} more` : listed;
 }
 

@@ -1,0 +1,29 @@
+import type { Point } from '../linalg/point.js';
+import type { Pattern } from '../linalg/sparse/pattern.js';
+import type { Callback } from '../support/host.js';
+import type { Task } from '../support/task.js';
+
+/**
+ * On a manifold, a run's variables are coordinates in the tangent space at its current point. A
+ * chart maps them to the user's, and follows the run.
+ */
+export interface Chart {
+  /** Whether a sparse matrix would fill up in these coordinates. */
+  readonly fillsMatrices: boolean;
+  /** One of the user's callbacks as a function of the coordinates. */
+  pullBack(callback: Callback): Callback;
+  /** The current point in the user's variables. */
+  readonly x: Float64Array;
+  /** The pattern that a matrix has in the coordinates, unless it is full. */
+  patternOf(pattern: Pattern | undefined, isHessian: boolean): Pattern | undefined;
+  /** Does some work with the chart centred on a point, so that derivatives are in its own tangent space. */
+  at(point: Point, work: () => Task): Task;
+  /** Centres the chart on a point for good. That may shift the coordinates of both. */
+  moveTo(point: Point, previous: Point): void;
+  /** x with all the shifts so far undone. */
+  unshifted(x: Float64Array): Float64Array;
+  /** The tangent vector with these coordinates, in the user's variables. */
+  lift(coordinates: ArrayLike<number>): Float64Array;
+  /** The variances of the user's variables, from the covariances within each part's coordinates. */
+  variances(covariance: (i: number, j: number) => number): Float64Array;
+}

@@ -1,0 +1,117 @@
+import type { Chart } from '../derivatives/chart.js';
+import type { Context } from '../derivatives/context.js';
+import type { Point } from '../linalg/point.js';
+import type { Pattern } from '../linalg/sparse/pattern.js';
+import type { Callback } from '../support/host.js';
+import type { Task } from '../support/task.js';
+import { isFlat } from './euclidean.js';
+import type { Layout } from './layout.js';
+import { Pullbacks } from './pullbacks.js';
+import { ColumnPullback, HessianPullback } from './sparse-pullback.js';
+import { TangentSpace } from './tangent-space.js';
+
+/**
+ * The coordinates of a curved part at its own point. The loop measures steps against the size of the
+ * variables, and 1 is the size of a unit vector's entries, of a radian and of a relative change.
+ */
+export const HOME = 1;
+
+/** The chart of one run: the tangent space at its current point, and at one that it is trying. */
+export class Atlas implements Chart {
+  readonly fillsMatrices: boolean;
+  /** The one in which coordinates are read. */
+  active: TangentSpace;
+  readonly #layout: Layout;
+  readonly #pullbacks: Pullbacks;
+  readonly #shift: Float64Array;
+  #visited: TangentSpace;
+
+  /** @param returnsHome Whether the coordinates of compact parts go back to `HOME` after each step. */
+  constructor(
+    context: Context,
+    public center: TangentSpace,
+    private readonly returnsHome: boolean,
+  ) {
+    const layout = (this.#layout = center.layout);
+    this.fillsMatrices = layout.fillsMatrices;
+    this.active = center;
+    this.#visited = new TangentSpace(layout);
+    this.#shift = new Float64Array(layout.dimension);
+    this.#pullbacks = new Pullbacks(context, this);
+  }
+
+  pullBack(callback: Callback): Callback {
+    return this.#pullbacks.of(callback);
+  }
+
+  get x(): Float64Array {
+    return this.center.x;
+  }
+
+  patternOf(pattern: Pattern | undefined, isHessian: boolean): Pattern | undefined {
+    if (!pattern || this.fillsMatrices) return undefined;
+    return new (isHessian ? HessianPullback : ColumnPullback)(this.#layout, pattern).matrix;
+  }
+
+  #spaceAt({ x }: Point): TangentSpace {
+    const { center } = this;
+    const visited = this.#visited;
+    return !center.isAt(x) && (visited.isAt(x) || visited.follow(center, x)) ? visited : center;
+  }
+
+  *at(point: Point, work: () => Task): Task {
+    this.active = this.#spaceAt(point);
+    try {
+      yield* work();
+    } finally {
+      this.active = this.center;
+    }
+  }
+
+  moveTo(point: Point, previous: Point): void {
+    const space = this.#spaceAt(point);
+    if (space === this.center) return;
+    this.#visited = this.center;
+    this.#visited.origin[0] = NaN;
+    this.center = this.active = space;
+    if (!this.returnsHome) return;
+    // However far a run goes round and round, its variables have not grown.
+    for (const { from, geometry } of this.#layout.curved) {
+      for (let k = from; geometry.isCompact && k < from + geometry.dimension; k++) {
+        const shift = point.x[k] - HOME;
+        this.#shift[k] += shift;
+        previous.x[k] -= shift;
+        point.x[k] = space.origin[k] = HOME;
+      }
+    }
+  }
+
+  unshifted(x: Float64Array): Float64Array {
+    return x.map((entry, k) => entry + this.#shift[k]);
+  }
+
+  lift(coordinates: ArrayLike<number>): Float64Array {
+    return this.center.lift(Float64Array.from(coordinates), new Float64Array(this.#layout.length));
+  }
+
+  variances(covariance: (i: number, j: number) => number): Float64Array {
+    const { center } = this;
+    const { parts, length, dimension } = this.#layout;
+    const [variances, tangent, image] = [0, 0, 0].map(() => new Float64Array(length));
+    const column = new Float64Array(dimension);
+    for (const { at, from, geometry } of parts.filter(isFlat)) {
+      for (let i = 0; i < geometry.length; i++) variances[at + i] = covariance(from + i, from + i);
+    }
+    center.forEachAxis((part, k, axis) => {
+      const { at, from, geometry } = part;
+      for (let j = from; j < from + geometry.dimension; j++) column[j] = covariance(j, from + k);
+      geometry.lift(center, part, axis, tangent);
+      geometry.lift(center, part, column, image);
+      const isOpen = column[from + k] === Infinity;
+      for (let i = at; i < at + geometry.length; i++) {
+        variances[i] = isOpen || variances[i] === Infinity ? Infinity : variances[i] + tangent[i] * image[i];
+      }
+    });
+    return variances;
+  }
+}

@@ -1,0 +1,39 @@
+import { copyRange, type Frame, type Geometry, type Part } from './geometry.js';
+
+/** Flat space. Its coordinates are the variables themselves, so bounds carry over. */
+export class Euclidean implements Geometry {
+  readonly name: string;
+  readonly dimension: number;
+  readonly slots = 0;
+  readonly isCompact = false;
+
+  constructor(readonly length: number) {
+    this.name = `euclidean(${length})`;
+    this.dimension = length;
+  }
+
+  project(): undefined {}
+
+  toTangent(): void {}
+
+  retract(frame: Frame, { at, from }: Part, step: Float64Array, x: Float64Array): boolean {
+    for (let i = 0; i < this.length; i++) x[at + i] = frame.x[at + i] + step[from + i];
+    return true;
+  }
+
+  orient(): void {}
+
+  lift(_: Frame, { at, from }: Part, coordinates: Float64Array, v: Float64Array): void {
+    copyRange(coordinates, from, this.length, v, at);
+  }
+
+  reduce(_: Frame, { at, from }: Part, v: Float64Array, coordinates: Float64Array): void {
+    copyRange(v, at, this.length, coordinates, from);
+  }
+
+  takeGradient(): void {}
+
+  bend(): void {}
+}
+
+export const isFlat = ({ geometry }: Part): boolean => geometry instanceof Euclidean;

@@ -1,0 +1,85 @@
+import type { Context } from '../derivatives/context.js';
+import { isOperator, readOperator } from '../derivatives/jacobian-reader.js';
+import { ColumnWriter, OperatorJacobian, SparseJacobian, type Jacobian } from '../derivatives/jacobian.js';
+import { checkRowCount, copyDense, isSparse, SparseMatrix } from '../linalg/matrix.js';
+import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
+import type { Callback } from '../support/host.js';
+import { checkFits } from '../support/limits.js';
+import type { Task } from '../support/task.js';
+import { ColumnPullback } from './sparse-pullback.js';
+import type { TangentSpace } from './tangent-space.js';
+
+const NAME = 'jacobian(x)';
+
+/** The user's Jacobian times the basis of a tangent space. It stays dense, sparse or an operator. */
+export class JacobianPullback {
+  #copy: SparseMatrix | undefined;
+  #plan: { readonly identity: object; readonly pullback: ColumnPullback } | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly callback: Callback,
+  ) {}
+
+  *at(space: TangentSpace, m: number): Task<Jacobian | ColumnWriter> {
+    // A copy, because an operator may keep it for its products.
+    const x = space.x.slice();
+    const value = yield* this.callback.value(x);
+    if (value instanceof SparseJacobian) return this.#sparse(value.matrix, space);
+    if (isSparse(value)) {
+      return this.#sparse((this.#copy = new SparseMatrix(value, NAME, m, x.length, this.#copy)), space);
+    }
+    if (!isOperator(value)) return denseIn(space, value, m);
+    const operator = readOperator(this.context, value, NAME, x.slice());
+    return this.#operator(operator, space, () => operator.traced?.(x));
+  }
+
+  #sparse(matrix: Sparse, space: TangentSpace): Jacobian {
+    const { layout } = space;
+    if (layout.fillsMatrices) return this.#operator(new SparseJacobian(matrix), space, () => matrix);
+    if (this.#plan?.identity !== matrix.identity) {
+      this.#plan = { identity: matrix.identity, pullback: new ColumnPullback(layout, matrix) };
+    }
+    return new SparseJacobian(this.#plan.pullback.apply(matrix, space));
+  }
+
+  #operator(jacobian: Jacobian, space: TangentSpace, patternOf: () => Pattern | undefined): Jacobian {
+    const { layout } = space;
+    const v = new Float64Array(layout.length);
+    return new OperatorJacobian(
+      this.context,
+      { vector: (direction, _, out) => jacobian.apply(space.lift(direction, v), out) },
+      {
+        *vector(w, _, out) {
+          yield* jacobian.applyTranspose(w, v);
+          space.reduce(v, out);
+        },
+      },
+      new Float64Array(layout.dimension),
+      () => {
+        const pattern = layout.fillsMatrices ? undefined : patternOf();
+        return pattern && new ColumnPullback(layout, pattern).matrix;
+      },
+    );
+  }
+}
+
+function denseIn(space: TangentSpace, value: unknown, m: number): ColumnWriter {
+  const { length: n, dimension } = space.layout;
+  checkFits(m * n, 'A dense Jacobian');
+  const entries = new Float64Array(m * n);
+  if (value instanceof ColumnWriter) {
+    value.write(Array.from({ length: n }, (_, j) => entries.subarray(j * m, (j + 1) * m)));
+  } else {
+    checkRowCount(value, NAME, m, n);
+    copyDense(value, NAME, n, entries, [0, 1, m]);
+  }
+  return new ColumnWriter((columns) => {
+    const [row, reduced] = [new Float64Array(n), new Float64Array(dimension)];
+    for (let i = 0; i < m; i++) {
+      for (let j = 0; j < n; j++) row[j] = entries[j * m + i];
+      space.reduce(row, reduced);
+      for (let j = 0; j < dimension; j++) columns[j][i] = reduced[j];
+    }
+  });
+}
