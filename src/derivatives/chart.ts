@@ -12,6 +12,8 @@ export interface Chart {
   readonly fillsMatrices: boolean;
   /** One of the user's callbacks as a function of the coordinates. */
   pullBack(callback: Callback): Callback;
+  /** The longest step of a difference in each coordinate. */
+  readonly longestSteps: Float64Array;
   /** The current point in the user's variables. */
   readonly x: Float64Array;
   /** The pattern that a matrix has in the coordinates, unless it is full. */
@@ -20,6 +22,8 @@ export interface Chart {
   at(point: Point, work: () => Task): Task;
   /** Centres the chart on a point for good. That may shift the coordinates of both. */
   moveTo(point: Point, previous: Point): void;
+  /** Gives each curved part's coordinates the largest of their sizes: they have one unit. */
+  equalize(sizes: Float64Array): void;
   /** x with all the shifts so far undone. */
   unshifted(x: Float64Array): Float64Array;
   /** The tangent vector with these coordinates, in the user's variables. */

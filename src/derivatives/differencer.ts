@@ -39,7 +39,7 @@ export class Differencer {
   /** @param lengths The first guess at each variable's least length. */
   constructor(
     private readonly results: Workspace,
-    private readonly limits: Pick<Context, 'box' | 'differenceStep'>,
+    private readonly limits: Pick<Context, 'box' | 'differenceStep' | 'chart'>,
     lengths: Float64Array,
     private readonly evaluate: (x: Float64Array, out: Float64Array) => Task,
   ) {
@@ -132,11 +132,11 @@ export class Differencer {
     magnitude: number,
     out: Float64Array,
   ): Task {
-    const { box } = this.limits;
+    const { box, chart } = this.limits;
     this.#sampler.aim(x, base, i, this.#shortestStep(x, i, 64));
     out.fill(box && box.lower[i] === box.upper[i] ? 0 : NaN);
     const search = new StepSearch(this.#sampler, x[i], magnitude, out);
-    yield* search.run(STENCIL_STEP * this.#lengthOf(x, i), this.#noises[i] > 0);
+    yield* search.run(STENCIL_STEP * this.#lengthOf(x, i), this.#noises[i] > 0, chart?.longestSteps[i]);
     const { best, noise } = search;
     const rounding = best ? search.noiseIn(best) : 0;
     this.error = search.error;

@@ -63,7 +63,7 @@ export class StepSearch {
   }
 
   /** @param expectsNoise Whether the last search found noise. Its step then needs only a short one to measure that again. */
-  *run(firstStep: number, expectsNoise: boolean): Task {
+  *run(firstStep: number, expectsNoise: boolean, longest: number = Infinity): Task {
     const { sampler, x } = this;
     let step = firstStep;
     /** The last stencil, if it was too rough and the next is to be shorter. */
@@ -90,7 +90,7 @@ export class StepSearch {
       const factor =
         isRough && expectsNoise && trial === 0 ? 1 / 16 : this.#factorFor(sample, trial);
       step = Math.max(
-        factor * sample.size,
+        Math.min(factor * sample.size, longest),
         this.#persistent > 0 ? SHORTEST_IN_NOISE * Math.abs(x) : 0,
       );
       if ((factor > 1 / 3 && factor < WORTH_GROWING) || sampler.stepFor(step) === sample.size) {

@@ -16,9 +16,13 @@ import { TangentSpace } from './tangent-space.js';
  */
 export const HOME = 1;
 
+/** Along a symmetry of f, a difference would lengthen its step without end, and far beyond the manifold's own curve. */
+const LONGEST_DIFFERENCE = 1 / 16;
+
 /** The chart of one run: the tangent space at its current point, and at one that it is trying. */
 export class Atlas implements Chart {
   readonly fillsMatrices: boolean;
+  readonly longestSteps: Float64Array;
   /** The one in which coordinates are read. */
   active: TangentSpace;
   readonly #layout: Layout;
@@ -34,6 +38,7 @@ export class Atlas implements Chart {
   ) {
     const layout = (this.#layout = center.layout);
     this.fillsMatrices = layout.fillsMatrices;
+    this.longestSteps = layout.perCoordinate(center.x.map(() => Infinity), () => LONGEST_DIFFERENCE);
     this.active = center;
     this.#visited = new TangentSpace(layout);
     this.#shift = new Float64Array(layout.dimension);
@@ -83,6 +88,15 @@ export class Atlas implements Chart {
         previous.x[k] -= shift;
         point.x[k] = space.origin[k] = HOME;
       }
+    }
+  }
+
+  equalize(sizes: Float64Array): void {
+    for (const { from, geometry } of this.#layout.curved) {
+      const end = from + geometry.dimension;
+      let largest = 0;
+      for (let k = from; k < end; k++) largest = Math.max(largest, Math.abs(sizes[k]));
+      for (let k = from; k < end; k++) sizes[k] = largest;
     }
   }
 

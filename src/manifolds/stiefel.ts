@@ -5,6 +5,9 @@ import { Reflections } from './reflections.js';
 /** Below this ratio of the eigenvalues of XᵀX, rounding decides whether the columns are independent. */
 const DEPENDENT = 1e-14;
 
+/** A step gives that ratio up to its square. This one has turned by all but a millionth of a right angle. */
+const LONGEST_STEP = 1e6;
+
 /**
  * n × p matrices with orthonormal columns. A tangent vector is X·Ω + X⊥·K with Ω skew, and its
  * coordinates are √2 times Ω's upper triangle and then the columns of K (Edelman, Arias and Smith, 1998).
@@ -66,7 +69,10 @@ export class Stiefel implements Geometry {
   retract(frame: Frame, part: Part, step: Float64Array, x: Float64Array): boolean {
     const { at } = part;
     this.lift(frame, part, step, x);
-    for (let k = at; k < at + this.length; k++) x[k] += frame.x[k];
+    let square = 0;
+    for (let k = at; k < at + this.length; k++) square += x[k] ** 2;
+    const share = Math.min(1, LONGEST_STEP / Math.sqrt(square));
+    for (let k = at; k < at + this.length; k++) x[k] = frame.x[k] + share * x[k];
     return !this.project(x, at);
   }
 

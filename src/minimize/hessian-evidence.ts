@@ -101,7 +101,7 @@ export class HessianEvidence implements CurvatureEvidence {
     sizes: Float64Array,
     [probe, image]: readonly Float64Array[],
   ): Task<number | undefined> {
-    const { space, random } = this.context;
+    const { space, random, chart } = this.context;
     clear(sizes);
     let largest = 0;
     // An entry of one product can be small by chance; further products rule that out.
@@ -110,6 +110,7 @@ export class HessianEvidence implements CurvatureEvidence {
       space.multiply(scale, probe, probe);
       if (free) space.multiply(free, probe, probe);
       yield* this.objective.curvature.multiply(probe, image);
+      chart?.equalize(image);
       let smallest = Infinity;
       for (let i = 0; i < sizes.length; i++) {
         if (free && !free[i]) continue;
