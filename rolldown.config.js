@@ -8,6 +8,7 @@ const ENTRIES = [
   'src/core',
   'src/autodiff/index',
   'src/manifolds/index',
+  'src/model/index',
   'src/fit/levenberg-marquardt',
   'problems/index',
 ];

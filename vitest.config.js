@@ -6,6 +6,7 @@ const ENTRIES = {
   'trust-region/core': 'src/core',
   'trust-region/levenberg-marquardt': 'src/fit/levenberg-marquardt',
   'trust-region/manifolds': 'src/manifolds/index',
+  'trust-region/model': 'src/model/index',
   'trust-region/problems': 'problems/index',
   'trust-region': 'src/index',
 };

@@ -27,6 +27,26 @@ struct Edge {
   }
 };
 
+struct SpatialEdge {
+  Eigen::Vector3d position;
+  Eigen::Quaterniond turn;
+  Eigen::Matrix<double, 6, 6> whitener;
+
+  template <class T>
+  bool operator()(const T* from, const T* fromTurn, const T* to, const T* toTurn, T* out) const {
+    using Vector = Eigen::Map<const Eigen::Matrix<T, 3, 1>>;
+    const Eigen::Map<const Eigen::Quaternion<T>> a(fromTurn), b(toTurn);
+    Eigen::Matrix<T, 6, 1> error;
+    error.template head<3>() = a.conjugate() * (Vector(to) - Vector(from)) - position.cast<T>();
+    error.template tail<3>() = T(2) * (turn.cast<T>() * b.conjugate() * a).vec();
+    for (int i = 0; i < 6; i++) {
+      out[i] = T(0);
+      for (int j = i; j < 6; j++) out[i] += whitener(i, j) * error[j];
+    }
+    return true;
+  }
+};
+
 struct Sighting {
   double seen[2];
 
@@ -59,6 +79,29 @@ void readPoseGraph(ceres::Problem& problem, std::vector<double>& x) {
   problem.SetParameterBlockConstant(x.data());
 }
 
+void readSpatialGraph(ceres::Problem& problem, std::vector<double>& x, ceres::LossFunction* loss) {
+  int poses, edges, i, j;
+  std::cin >> poses >> edges;
+  x.resize(7 * poses);
+  for (double& entry : x) std::cin >> entry;
+  auto* unit = new ceres::EigenQuaternionManifold;
+  for (i = 0; i < poses; i++) {
+    problem.AddParameterBlock(&x[7 * i], 3);
+    problem.AddParameterBlock(&x[7 * i + 3], 4, unit);
+  }
+  while (edges--) {
+    auto* edge = new SpatialEdge;
+    std::cin >> i >> j;
+    for (int k = 0; k < 3; k++) std::cin >> edge->position[k];
+    for (int k = 0; k < 4; k++) std::cin >> edge->turn.coeffs()[k];
+    for (int k = 0; k < 36; k++) std::cin >> edge->whitener(k / 6, k % 6);
+    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<SpatialEdge, 6, 3, 4, 3, 4>(edge), loss, &x[7 * i],
+                             &x[7 * i + 3], &x[7 * j], &x[7 * j + 3]);
+  }
+  problem.SetParameterBlockConstant(&x[0]);
+  problem.SetParameterBlockConstant(&x[3]);
+}
+
 void readBundle(ceres::Problem& problem, std::vector<double>& x, ceres::LossFunction* loss) {
   int cameras, points, sightings, i, j;
   std::cin >> cameras >> points >> sightings;
@@ -77,12 +120,16 @@ int main() {
   std::cin >> kind;
   ceres::Problem problem;
   std::vector<double> x;
+  const bool isSpatial = kind == "spatial" || kind == "cauchy";
   if (kind == "poses") readPoseGraph(problem, x);
+  else if (isSpatial) readSpatialGraph(problem, x, kind == "cauchy" ? new ceres::CauchyLoss(1) : nullptr);
   else readBundle(problem, x, kind == "huber" ? new ceres::HuberLoss(1) : nullptr);
   const std::vector<double> start = x;
 
   ceres::Solver::Options options;
-  options.linear_solver_type = kind == "poses" ? ceres::SPARSE_NORMAL_CHOLESKY : ceres::SPARSE_SCHUR;
+  options.linear_solver_type = kind == "poses" || isSpatial ? ceres::SPARSE_NORMAL_CHOLESKY : ceres::SPARSE_SCHUR;
+  // As in Ceres's own example of a 3-D pose graph.
+  if (isSpatial) options.max_num_iterations = 200;
   options.logging_type = ceres::SILENT;
   ceres::Solver::Summary summary;
   double seconds = INFINITY;

@@ -1,4 +1,13 @@
 import { concat, gather, math } from 'trust-region/autodiff';
+import { quaternionFromVector, residuals, rotate, variables } from 'trust-region/model';
+
+function sightingError(camera, point, seen) {
+  const [x, y, z] = rotate(quaternionFromVector(camera.slice(0, 3)), point).add(camera.slice(3, 6));
+  const [focal, k1, k2] = camera.slice(6);
+  const image = concat(x, y).div(z.neg());
+  const squared = image.dot(image);
+  return math`${focal} * (1 + ${squared} * (${k1} + ${squared} * ${k2})) * ${image} - ${seen}`;
+}
 
 /** Sets R, and the right Jacobian of the rotation, for the rotation vector at x[at]. Both go row by row. */
 function rotation(x, at, R, G, to) {
@@ -97,8 +106,22 @@ export function bundleAdjustment(text) {
     return concat(math`${gain} * ${u} - ${seenU}`, math`${gain} * ${v} - ${seenV}`);
   }
 
+  const rowsOf = (first, length, width) =>
+    Array.from({ length }, (_, k) => start.subarray(first + width * k, first + width * (k + 1)));
+  const starts = [rowsOf(0, cameras, 9), rowsOf(9 * cameras, numbers[1], 3)];
+  const seenBy = [0, 1].map((k) => Int32Array.from(field(k)));
+  const seen = Array.from(seenU, (u, o) => [u, seenV[o]]);
+  const blocks = (options) => [
+    residuals(
+      sightingError,
+      [...starts.map((rows, k) => variables(rows).at(seenBy[k])), seen],
+      options,
+    ),
+  ];
+
   return {
     start,
+    blocks,
     residuals(x) {
       project(x);
       return out;

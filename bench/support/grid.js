@@ -1,4 +1,5 @@
 import { autodiff, math } from 'trust-region/autodiff';
+import { costs, variables } from 'trust-region/model';
 
 /**
  * ½·fidelity·‖u − image‖² + weight·Σ √(smoothing + (uₐ − u_b)²) over the edges of a square grid,
@@ -17,7 +18,21 @@ function gridEnergy(n, fidelity, weight, smoothing) {
   const length = (d) => Math.sqrt(smoothing + d * d);
   const slope = (d) => (weight * d) / length(d);
   const bend = (d) => (weight * smoothing) / ((smoothing + d * d) * length(d));
+  const edgesOf = (step, has) => {
+    const from = new Int32Array(size - side);
+    for (let k = 0, edge = 0; k < size; k++) if (has(k)) from[edge++] = k;
+    return [from, from.map((k) => k + step)];
+  };
   return {
+    blocks() {
+      const u = variables(image);
+      const edges = [edgesOf(1, (k) => inRow[k]), edgesOf(side, (k) => k + side < size)];
+      const edge = (a, b) => math`${weight} * sqrt(${smoothing} + (${b} - ${a})^2)`;
+      return [
+        costs((own, seen) => math`${fidelity / 2} * (${own} - ${seen})^2`, [u, image]),
+        ...edges.map(([from, to]) => costs(edge, [u.at(from), u.at(to)])),
+      ];
+    },
     n: size,
     x0: image,
     f(u) {

@@ -1,4 +1,5 @@
 import { concat, cos, gather, math, sin } from 'trust-region/autodiff';
+import * as model from 'trust-region/model';
 
 const wrap = (angle) => angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
 
@@ -20,6 +21,20 @@ function deadReckoning(edges) {
     poses.push([x + c * dx - s * dy, y + s * dx + c * dy, angle + turn]);
   }
   return poses;
+}
+
+function edgeError([xi, yi, ti], [xj, yj, tj], [dx, dy, turn, u0, u1, u2, u3, u4, u5, C, S]) {
+  const [c, s] = [cos(ti), sin(ti)];
+  const ahead = math`${c} * (${xj} - ${xi}) + ${s} * (${yj} - ${yi}) - ${dx}`;
+  const aside = math`${c} * (${yj} - ${yi}) - ${s} * (${xj} - ${xi}) - ${dy}`;
+  const a = math`${C} * ${ahead} + ${S} * ${aside}`;
+  const b = math`${C} * ${aside} - ${S} * ${ahead}`;
+  const angle = model.wrapAngle(tj.sub(ti).sub(turn));
+  return [
+    math`${u0} * ${a} + ${u1} * ${b} + ${u2} * ${angle}`,
+    math`${u3} * ${b} + ${u4} * ${angle}`,
+    u5.mul(angle),
+  ];
 }
 
 /** A planar pose graph from the text of a g2o file. Pose 0 is fixed. */
@@ -123,8 +138,17 @@ export function poseGraph(text) {
     );
   }
 
+  const nodes = Array.from({ length: poses.length / 3 }, (_, k) => poses.slice(3 * k, 3 * k + 3));
+  const ends = [0, 1].map((k) => Int32Array.from(table, (edge) => edge[k]));
+  const data = table.map((edge, e) => [...edge.slice(2), cosTurn[e], sinTurn[e]]);
+  function blocks() {
+    const group = model.variables(nodes, { fixed: [0] });
+    return [model.residuals(edgeError, [...ends.map((end) => group.at(end)), data])];
+  }
+
   return {
     start,
+    blocks,
     residuals,
     jacobian,
     closure,

@@ -71,9 +71,11 @@ export class Traced extends Holder {
 
   #checkReadable(member: string): void {
     if (!Tape.active?.isForReplay || !dependsOnInput(this.inner)) return;
+    const advice = 'Write a branch as where(condition, a, b)';
     throw new TypeError(
-      `With compile: true the closure runs only once, so it cannot read ${member} of anything that ` +
-        'depends on x. Write a branch as where(condition, a, b), or leave compile out.',
+      Tape.active.isUnrolled
+        ? `A block's function runs only once, so it cannot read ${member} of its arguments. ${advice}.`
+        : `With compile: true the closure runs only once, so it cannot read ${member} of anything that depends on x. ${advice}, or leave compile out.`,
     );
   }
 

@@ -23,7 +23,9 @@ const CORE: Edition = {
   restate(job, manifold) {
     const restate = (manifold as { [RESTATE]?: Restate } | null)?.[RESTATE];
     if (restate) return restate(job, manifold);
-    throw new TypeError("manifold must come from 'trust-region/manifolds'. Wrap your own in product().");
+    throw new TypeError(
+      "manifold must come from 'trust-region/manifolds'. Wrap your own in product().",
+    );
   },
   methodFor({ constraints }) {
     // A problem may bring its own.

@@ -10,6 +10,7 @@ import { runAsync, runSync, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
 import { fitErrors } from '../statistics/fit-errors.js';
 import { GaussNewton } from '../least-squares/gauss-newton.js';
+import type { Loss } from '../least-squares/loss.js';
 import {
   LEAST_SQUARES_CHECKS,
   type LeastSquaresOptions,
@@ -23,30 +24,43 @@ export interface Fit<Result> {
   readonly startName: string;
   readonly symbol: Naming;
   readonly options: LeastSquaresOptions<boolean>;
+  /** Takes the place of the option `loss`. */
+  readonly loss?: Loss | undefined;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
   finish(result: LeastSquaresResult, objective: GaussNewton, end: End): Task<Result>;
 }
 
-export function runFit<Result>({ residuals, options, finish, ...job }: Fit<Result>): Task<Result> {
-  return runJob(onManifold<GaussNewton, Result>({
-    ...job,
-    options,
-    method: methodFor(options),
-    vectors: () => GaussNewton.VECTORS,
-    createObjective: (context) => new GaussNewton(context, residuals, options),
-    finish(result, objective, end) {
-      const own = {
-        cost: result.f,
-        residuals: objective.residuals.at(end.point).slice(),
-        evaluations: objective.evaluations,
-      };
-      return finish(Object.assign(result, own), objective, end);
-    },
-  }, options.manifold));
+export function runFit<Result>({
+  residuals,
+  options,
+  loss,
+  finish,
+  ...job
+}: Fit<Result>): Task<Result> {
+  return runJob(
+    onManifold<GaussNewton, Result>(
+      {
+        ...job,
+        options,
+        method: methodFor(options),
+        vectors: () => GaussNewton.VECTORS,
+        createObjective: (context) => new GaussNewton(context, residuals, options, loss),
+        finish(result, objective, end) {
+          const own = {
+            cost: result.f,
+            residuals: objective.residuals.at(end.point).slice(),
+            evaluations: objective.evaluations,
+          };
+          return finish(Object.assign(result, own), objective, end);
+        },
+      },
+      options.manifold,
+    ),
+  );
 }
 
-function* withErrors(
+export function* withErrors(
   result: LeastSquaresResult,
   objective: GaussNewton,
   end: End,
@@ -56,7 +70,8 @@ function* withErrors(
   addErrors(
     result,
     yield* fitErrors(objective, end, Number.isFinite(result.gradientNorm), absoluteSigma),
- end.context.chart);
+    end.context.chart,
+  );
   return Object.assign(result, { evaluations: objective.evaluations });
 }
 

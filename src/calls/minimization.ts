@@ -1,5 +1,6 @@
 import { readArguments } from '../derivatives/callbacks.js';
 import { isListOfConstraints } from '../minimize/constraint-options.js';
+import type { Naming } from '../minimize/context.js';
 import type { End } from '../minimize/end.js';
 import { FunctionObjective } from '../minimize/function-objective.js';
 import type { Job, Restate } from '../minimize/job.js';
@@ -26,6 +27,7 @@ export function minimization(
   list: readonly unknown[],
   promiseAdvice: string | undefined,
   edition: Edition,
+  symbol: Naming = 'x',
 ): Task<MinimizeResult> {
   const { functions: all, x0, options: given, own } = readArguments(list);
   checkOptions(given, edition.checks, 'minimize');
@@ -41,7 +43,7 @@ export function minimization(
   const job: Job<FunctionObjective, MinimizeResult> = {
     start: x0,
     startName: 'x0',
-    symbol: 'x',
+    symbol,
     options,
     method: edition.methodFor(options),
     promiseAdvice,

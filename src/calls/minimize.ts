@@ -14,7 +14,7 @@ import type { VectorInput } from '../support/vectors.js';
 import { methodFor } from './method.js';
 import { minimization, USE_ASYNC, type Edition } from './minimization.js';
 
-const WHOLE: Edition = {
+export const WHOLE: Edition = {
   checks: MINIMIZE_CHECKS,
   restate: onManifold,
   methodFor(options) {

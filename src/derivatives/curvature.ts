@@ -1,3 +1,4 @@
+import { isAssembled } from '../linalg/matrix.js';
 import { ExplicitOperator, type Operator } from '../linalg/operator.js';
 import type { Callback } from '../support/host.js';
 import { DONE, type Task } from '../support/task.js';
@@ -71,9 +72,10 @@ export class UserHessian extends StoredCurvature {
   }
 
   *centerAt({ x }: Point): Task {
-    this.matrix.load(yield* this.hessian.value(x));
+    const given = yield* this.hessian.value(x);
+    this.matrix.load(given);
     // One look is enough to catch a Hessian with only one triangle filled in.
-    if (!this.#checked) this.matrix.checkSymmetry(1e-4);
+    if (!this.#checked && !isAssembled(given)) this.matrix.checkSymmetry(1e-4);
     this.#checked = true;
   }
 }

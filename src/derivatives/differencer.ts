@@ -136,7 +136,11 @@ export class Differencer {
     this.#sampler.aim(x, base, i, this.#shortestStep(x, i, 64));
     out.fill(box && box.lower[i] === box.upper[i] ? 0 : NaN);
     const search = new StepSearch(this.#sampler, x[i], magnitude, out);
-    yield* search.run(STENCIL_STEP * this.#lengthOf(x, i), this.#noises[i] > 0, chart?.longestSteps[i]);
+    yield* search.run(
+      STENCIL_STEP * this.#lengthOf(x, i),
+      this.#noises[i] > 0,
+      chart?.longestSteps[i],
+    );
     const { best, noise } = search;
     const rounding = best ? search.noiseIn(best) : 0;
     this.error = search.error;

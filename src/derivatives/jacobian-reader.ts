@@ -1,4 +1,10 @@
-import { checkRowCount, copyDense, isSparse, SparseMatrix } from '../linalg/matrix.js';
+import {
+  checkRowCount,
+  copyDense,
+  isSparse,
+  ownSparse,
+  type SparseMatrix,
+} from '../linalg/matrix.js';
 import { TRACED_PATTERN, type MayBeTraced } from '../linalg/sparse/pattern.js';
 import type { Context } from './context.js';
 import { Callback } from '../support/host.js';
@@ -70,7 +76,7 @@ export class JacobianReader {
       return dense;
     }
     if (isSparse(value)) {
-      return new SparseJacobian((this.#sparse = new SparseMatrix(value, NAME, m, n, this.#sparse)));
+      return new SparseJacobian((this.#sparse = ownSparse(value, NAME, m, n, this.#sparse)));
     }
     if (isOperator(value)) return readOperator(context, value, NAME, this.#scratch);
     checkRowCount(value, NAME, m, n);

@@ -13,7 +13,7 @@ import type { Factorization } from './factorization.js';
 import { JacobianEvidence } from './jacobian-evidence.js';
 import type { LinearModel } from './linear-model.js';
 import { Linearization } from './linearization.js';
-import { RobustLoss } from './loss.js';
+import { RobustLoss, type Loss } from './loss.js';
 import { solveAgainInUserUnits } from './nearest.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from './options.js';
 import { Residuals } from './residuals.js';
@@ -43,7 +43,7 @@ export class GaussNewton implements Objective, LinearModel {
   readonly #gradientError: Float64Array;
   readonly #jacobianCallback: Callback | undefined;
   readonly #sparsity: SparsityPattern | undefined;
-  readonly loss: RobustLoss | undefined;
+  readonly loss: Loss | undefined;
   #linearization!: Linearization;
   /** Multiplies by the model's Hessian without a call of the user's, if that can be done. */
   #stored: Pick<Factorization, 'multiply'> | undefined;
@@ -62,13 +62,18 @@ export class GaussNewton implements Objective, LinearModel {
       lossScale = 1,
       maxEvaluations,
     }: LeastSquaresOptions<boolean>,
+    /** Takes the place of the option `loss`. */
+    ownLoss?: Loss,
   ) {
     const { space } = context;
-    this.residuals = new Residuals(space, callbackOf(context, 'residuals', residuals, maxEvaluations));
+    this.residuals = new Residuals(
+      space,
+      callbackOf(context, 'residuals', residuals, maxEvaluations),
+    );
     this.#jacobianCallback = jacobian && callbackOf(context, 'jacobian', jacobian);
     this.#sparsity = jacobianSparsity;
     this.derivativeName = jacobian && 'jacobian';
-    this.loss = loss === 'linear' ? undefined : new RobustLoss(loss, lossScale);
+    this.loss = loss === 'linear' ? ownLoss : new RobustLoss(loss, lossScale);
     this.scaling = new ColumnScaling(space);
     this.evidence = new JacobianEvidence(context, this);
     this.sensitivities = space.vector().fill(0);

@@ -59,7 +59,8 @@ export class Linearization implements SparseSource {
     this.#reader = new JacobianReader(context, this.#m, () => this.#denseStorage());
     const { n } = context.space;
     const { chart } = context;
-    const given = sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, chart?.x.length ?? n);
+    const given =
+      sparsity && readPattern(sparsity, 'jacobianSparsity', this.#m, chart?.x.length ?? n);
     const hint = chart ? chart.patternOf(given, false) : given;
     this.#operatorEntries = new OperatorEntries(context.random, this.#m, hint);
     if (callback) return;

@@ -1,7 +1,7 @@
 /** ρ(z), ρ′(z) and ρ″(z), where z is a squared residual over the squared `lossScale`. */
 type Rho = readonly [(z: number) => number, (z: number) => number, (z: number) => number];
 
-const ROBUST = {
+export const ROBUST = {
   soft_l1: [
     (z) => (2 * z) / (1 + Math.sqrt(1 + z)),
     (z) => 1 / Math.sqrt(1 + z),
@@ -24,6 +24,8 @@ export const LOSS_NAMES = ['linear', ...Object.keys(ROBUST)];
 /** A residual that has changed by a share of itself keeps this many times that share of ρ′ as its curvature. */
 const CAUTION = 1.5;
 const LEAST_FLOOR = 0.01;
+
+export type Loss = Pick<RobustLoss, 'cost' | 'slopes' | 'moveTo' | 'reweight'>;
 
 /** The cost ½·C²·Σρ(r²/C²), as SciPy defines it. */
 export class RobustLoss {

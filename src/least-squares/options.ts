@@ -8,7 +8,15 @@ import {
   type CommonResult,
   type OptionalErrors,
 } from '../minimize/options.js';
-import { aBoolean, aFunction, aLength, anObject, checkedLater, oneOf, type Checks } from '../support/options.js';
+import {
+  aBoolean,
+  aFunction,
+  aLength,
+  anObject,
+  checkedLater,
+  oneOf,
+  type Checks,
+} from '../support/options.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */

@@ -148,6 +148,22 @@ export class SparseMatrix implements Sparse {
   }
 }
 
+/** Marks a sparse matrix of the library's own making, which a callback may return. */
+export const ASSEMBLED: unique symbol = Symbol('assembled');
+
+export const isAssembled = (value: unknown): value is Sparse => ASSEMBLED in (value as object);
+
+/** A callback's sparse matrix: checked and copied, unless the library made it. */
+export function ownSparse(
+  given: CompressedRows | Triplets,
+  name: string,
+  rows: number,
+  columns: number,
+  recycled?: Sparse,
+): Sparse {
+  return isAssembled(given) ? given : new SparseMatrix(given, name, rows, columns, recycled);
+}
+
 /** A checked, private copy of a `SparsityPattern`. */
 export function readPattern(given: unknown, name: string, rows: number, columns: number): Pattern {
   if (!isSparse(given)) {
@@ -174,7 +190,7 @@ export function readSparse(
   columns: number,
   recycled?: SparseMatrix,
 ): SparseMatrix {
-  if (isSparse(given)) return new SparseMatrix(given, name, rows, columns, recycled);
+  if (isSparse(given)) return ownSparse(given, name, rows, columns, recycled);
   checkRowCount(given, name, rows, columns);
   const values = new Float64Array(rows * columns);
   copyDense(given, name, columns, values, [0, columns, 1]);

@@ -38,7 +38,10 @@ export class Atlas implements Chart {
   ) {
     const layout = (this.#layout = center.layout);
     this.fillsMatrices = layout.fillsMatrices;
-    this.longestSteps = layout.perCoordinate(center.x.map(() => Infinity), () => LONGEST_DIFFERENCE);
+    this.longestSteps = layout.perCoordinate(
+      center.x.map(() => Infinity),
+      () => LONGEST_DIFFERENCE,
+    );
     this.active = center;
     this.#visited = new TangentSpace(layout);
     this.#shift = new Float64Array(layout.dimension);
@@ -123,7 +126,8 @@ export class Atlas implements Chart {
       geometry.lift(center, part, column, image);
       const isOpen = column[from + k] === Infinity;
       for (let i = at; i < at + geometry.length; i++) {
-        variances[i] = isOpen || variances[i] === Infinity ? Infinity : variances[i] + tangent[i] * image[i];
+        variances[i] =
+          isOpen || variances[i] === Infinity ? Infinity : variances[i] + tangent[i] * image[i];
       }
     });
     return variances;

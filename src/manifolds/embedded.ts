@@ -85,7 +85,12 @@ export class Embedded implements Geometry {
     );
   }
 
-  lift({ data }: Frame, { at, from, slot }: Part, coordinates: Float64Array, v: Float64Array): void {
+  lift(
+    { data }: Frame,
+    { at, from, slot }: Part,
+    coordinates: Float64Array,
+    v: Float64Array,
+  ): void {
     v.fill(0, at, at + this.#normals);
     copyRange(coordinates, from, this.dimension, v, at + this.#normals);
     this.#reflections.apply(data, slot, v, at);

@@ -49,7 +49,13 @@ export interface Geometry {
    * Carries the gradient at the end of a step back to the frame's coordinates. By default its
    * tangent part there is reduced.
    */
-  transport?(frame: Frame, part: Part, step: Float64Array, v: Float64Array, out: Float64Array): void;
+  transport?(
+    frame: Frame,
+    part: Part,
+    step: Float64Array,
+    v: Float64Array,
+    out: Float64Array,
+  ): void;
 }
 
 export function copyRange(

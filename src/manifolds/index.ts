@@ -1,36 +1,13 @@
-import { RESTATE } from '../minimize/job.js';
 import type { Manifold } from '../minimize/manifold.js';
 import { describe } from '../support/options.js';
-import { readVector, type VectorInput } from '../support/vectors.js';
+import { manifoldOf } from './build.js';
 import { Euclidean } from './euclidean.js';
-import { onManifold } from './job.js';
-import { Layout, sizeOf, STRUCTURE, structureOf, type Structure } from './layout.js';
+import { structureOf } from './layout.js';
 import { PositiveDefinite } from './positive-definite.js';
 import { Sphere } from './sphere.js';
 import { Stiefel } from './stiefel.js';
 
 export type { Manifold } from '../minimize/manifold.js';
-
-function manifoldOf(structure: Structure): Manifold {
-  const length = sizeOf(structure, 'length');
-  let layout: Layout | undefined;
-  const manifold = {
-    length,
-    dimension: sizeOf(structure, 'dimension'),
-    project: (x: VectorInput) => (layout ??= new Layout(structure)).project(readVector(x, 'x', length), 'x'),
-    toTangent(x: VectorInput, v: VectorInput) {
-      const [point, tangent] = [readVector(x, 'x', length), readVector(v, 'v', length)];
-      layout ??= new Layout(structure);
-      for (const { geometry, at } of layout.curved) geometry.toTangent(point, at, tangent);
-      return tangent;
-    },
-  };
-  // Not enumerable, so that a changed copy of a manifold counts as the user's own.
-  return Object.defineProperties(manifold, {
-    [STRUCTURE]: { value: structure },
-    [RESTATE]: { value: onManifold },
-  });
-}
 
 function size(value: number, name: string): number {
   if (Number.isSafeInteger(value) && value > 0) return value;
@@ -55,7 +32,9 @@ export function sphere(n: number): Manifold {
 /** An n × p matrix, row by row, with orthonormal columns. With p = n, the determinant keeps its sign. */
 export function stiefel(n: number, p: number): Manifold {
   if (size(n, 'n in stiefel(n, p)') < size(p, 'p in stiefel(n, p)')) {
-    throw new RangeError(`stiefel(${n}, ${p}) has more columns than rows, so they cannot be orthonormal.`);
+    throw new RangeError(
+      `stiefel(${n}, ${p}) has more columns than rows, so they cannot be orthonormal.`,
+    );
   }
   return manifoldOf(new Stiefel(n, p));
 }

@@ -1,7 +1,18 @@
 import type { Context } from '../derivatives/context.js';
 import { isOperator, readOperator } from '../derivatives/jacobian-reader.js';
-import { ColumnWriter, OperatorJacobian, SparseJacobian, type Jacobian } from '../derivatives/jacobian.js';
-import { checkRowCount, copyDense, isSparse, SparseMatrix } from '../linalg/matrix.js';
+import {
+  ColumnWriter,
+  OperatorJacobian,
+  SparseJacobian,
+  type Jacobian,
+} from '../derivatives/jacobian.js';
+import {
+  checkRowCount,
+  copyDense,
+  isSparse,
+  ownSparse,
+  type SparseMatrix,
+} from '../linalg/matrix.js';
 import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 import type { Callback } from '../support/host.js';
 import { checkFits } from '../support/limits.js';
@@ -25,9 +36,8 @@ export class JacobianPullback {
     // A copy, because an operator may keep it for its products.
     const x = space.x.slice();
     const value = yield* this.callback.value(x);
-    if (value instanceof SparseJacobian) return this.#sparse(value.matrix, space);
     if (isSparse(value)) {
-      return this.#sparse((this.#copy = new SparseMatrix(value, NAME, m, x.length, this.#copy)), space);
+      return this.#sparse((this.#copy = ownSparse(value, NAME, m, x.length, this.#copy)), space);
     }
     if (!isOperator(value)) return denseIn(space, value, m);
     const operator = readOperator(this.context, value, NAME, x.slice());
@@ -36,14 +46,19 @@ export class JacobianPullback {
 
   #sparse(matrix: Sparse, space: TangentSpace): Jacobian {
     const { layout } = space;
-    if (layout.fillsMatrices) return this.#operator(new SparseJacobian(matrix), space, () => matrix);
+    if (layout.fillsMatrices)
+      return this.#operator(new SparseJacobian(matrix), space, () => matrix);
     if (this.#plan?.identity !== matrix.identity) {
       this.#plan = { identity: matrix.identity, pullback: new ColumnPullback(layout, matrix) };
     }
     return new SparseJacobian(this.#plan.pullback.apply(matrix, space));
   }
 
-  #operator(jacobian: Jacobian, space: TangentSpace, patternOf: () => Pattern | undefined): Jacobian {
+  #operator(
+    jacobian: Jacobian,
+    space: TangentSpace,
+    patternOf: () => Pattern | undefined,
+  ): Jacobian {
     const { layout } = space;
     const v = new Float64Array(layout.length);
     return new OperatorJacobian(

@@ -8,7 +8,10 @@ import { Layout, nameOf, sizeOf, structureOf, type Structure } from './layout.js
 import { tangentOptions } from './tangent-options.js';
 import { TangentSpace } from './tangent-space.js';
 
-function readStart({ start, startName }: Job<Objective, unknown>, structure: Structure): Float64Array {
+function readStart(
+  { start, startName }: Job<Objective, unknown>,
+  structure: Structure,
+): Float64Array {
   const [{ length }, expected] = [nonEmptyEntries(start, startName), sizeOf(structure, 'length')];
   if (length === expected) return readVector(start, startName);
   throw new RangeError(
@@ -57,7 +60,8 @@ export const onManifold: Restate = (job, manifold) => {
     createObjective(context) {
       // The start may have been moved into the bounds, or be that of a run within the run.
       const center = new TangentSpace(layout);
-      if (!center.follow(run.center, context.start)) throw new RangeError(`The start is too far out.`);
+      if (!center.follow(run.center, context.start))
+        throw new RangeError(`The start is too far out.`);
       const chart = new Atlas(context, center, !atlas);
       context.chart = chart;
       atlas ??= chart;

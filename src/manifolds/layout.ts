@@ -20,13 +20,19 @@ export function structureOf(value: unknown, name: string): Structure {
   const known = (value as { [STRUCTURE]?: Structure } | null)?.[STRUCTURE];
   if (known) return known;
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw new TypeError(`${name} must be a manifold, such as sphere(3), but it is ${describe(value)}.`);
+    throw new TypeError(
+      `${name} must be a manifold, such as sphere(3), but it is ${describe(value)}.`,
+    );
   }
   const manifold = value as Manifold;
   const { length, dimension } = manifold;
   aFunction(manifold.project, `${name}.project`);
   aFunction(manifold.toTangent, `${name}.toTangent`);
-  if (!([length, dimension].every(Number.isInteger) && dimension >= 0 && length >= (dimension || 1))) {
+  if (!(
+    [length, dimension].every(Number.isInteger) &&
+    dimension >= 0 &&
+    length >= (dimension || 1)
+  )) {
     throw new RangeError(
       `${name} needs a whole length and a dimension up to that, but they are ${describe(length)} and ${describe(dimension)}.`,
     );
@@ -85,7 +91,9 @@ export class Layout {
   /** What messages call a part. */
   describe(part: Part): string {
     const { name } = part.geometry;
-    return this.parts.length === 1 ? name : `part ${this.parts.indexOf(part)} of the manifold, ${name}`;
+    return this.parts.length === 1
+      ? name
+      : `part ${this.parts.indexOf(part)} of the manifold, ${name}`;
   }
 
   partOf(coordinate: number): Part {
@@ -104,12 +112,20 @@ export class Layout {
   }
 
   /** A number for each coordinate. Flat parts keep those of their variables. */
-  perCoordinate(values: Float64Array, ofCurved: (own: Float64Array, part: Part) => number): Float64Array {
+  perCoordinate(
+    values: Float64Array,
+    ofCurved: (own: Float64Array, part: Part) => number,
+  ): Float64Array {
     const out = new Float64Array(this.dimension);
     for (const part of this.parts) {
       const { at, from, geometry } = part;
       if (isFlat(part)) for (let i = 0; i < geometry.length; i++) out[from + i] = values[at + i];
-      else out.fill(ofCurved(values.subarray(at, at + geometry.length), part), from, from + geometry.dimension);
+      else
+        out.fill(
+          ofCurved(values.subarray(at, at + geometry.length), part),
+          from,
+          from + geometry.dimension,
+        );
     }
     return out;
   }

@@ -67,7 +67,12 @@ export class PositiveDefinite implements Geometry {
     data.set(factor, part.slot);
   }
 
-  lift({ data }: Frame, { at, from, slot }: Part, coordinates: Float64Array, v: Float64Array): void {
+  lift(
+    { data }: Frame,
+    { at, from, slot }: Part,
+    coordinates: Float64Array,
+    v: Float64Array,
+  ): void {
     const upper = transposed(this.#own(data, slot), this.n);
     v.set(this.#congruence(upper, this.#unpack(coordinates, from)), at);
   }
@@ -76,7 +81,13 @@ export class PositiveDefinite implements Geometry {
     out.set(this.#pack(this.#congruence(this.#own(data, slot), this.#own(v, at))), from);
   }
 
-  transport({ data }: Frame, part: Part, step: Float64Array, v: Float64Array, out: Float64Array): void {
+  transport(
+    { data }: Frame,
+    part: Part,
+    step: Float64Array,
+    v: Float64Array,
+    out: Float64Array,
+  ): void {
     const there = this.#congruence(this.#moved(data, part, step), this.#own(v, part.at));
     out.set(this.#pack(there), part.from);
   }
@@ -118,7 +129,8 @@ export class PositiveDefinite implements Geometry {
     const { n } = this;
     const coordinates = new Float64Array(this.dimension);
     for (let i = 0, next = 0; i < n; i++) {
-      for (let j = 0; j <= i; j++) coordinates[next++] = matrix[i * n + j] * (i === j ? 1 : Math.SQRT2);
+      for (let j = 0; j <= i; j++)
+        coordinates[next++] = matrix[i * n + j] * (i === j ? 1 : Math.SQRT2);
     }
     return coordinates;
   }

@@ -54,7 +54,12 @@ export class ColumnPullback {
     };
     own?.forEach((variable, i) => list(variable, starts[i]));
     for (let k = 0; k < places.length; k++) list(indices[k], places[k]);
-    this.matrix = withValues({ rows, columns: layout.dimension, pointers: starts, indices: columns });
+    this.matrix = withValues({
+      rows,
+      columns: layout.dimension,
+      pointers: starts,
+      indices: columns,
+    });
   }
 
   apply({ indices, values }: Pick<Sparse, 'indices' | 'values'>, { bases }: TangentSpace): Sparse {

@@ -147,7 +147,12 @@ export class Stiefel implements Geometry {
   }
 
   /** Adds the adjoint of `#unpack`. */
-  #addPacked(data: Float64Array, { from, slot }: Part, columns: Float64Array, out: Float64Array): void {
+  #addPacked(
+    data: Float64Array,
+    { from, slot }: Part,
+    columns: Float64Array,
+    out: Float64Array,
+  ): void {
     const { n, p } = this;
     let next = from;
     for (let j = 0; j < p; j++) {

@@ -14,7 +14,11 @@ export interface Ongoing {
 }
 
 function tangentBounds(layout: Layout, bounds: Bounds): Bounds {
-  const given = readBounds(bounds, new Float64Array(layout.length), new Float64Array(layout.length));
+  const given = readBounds(
+    bounds,
+    new Float64Array(layout.length),
+    new Float64Array(layout.length),
+  );
   const [lower, upper] = (['lower', 'upper'] as const).map((side) =>
     layout.perCoordinate(given[side], (own, part) => {
       const k = own.findIndex(Number.isFinite);
@@ -73,7 +77,9 @@ export function tangentOptions(given: CommonOptions, run: Ongoing): CommonOption
   if (preconditioner) {
     options.preconditioner = () => {
       const seed =
-        typeof preconditioner === 'function' ? preconditioner(run.center.x.slice()) : preconditioner;
+        typeof preconditioner === 'function'
+          ? preconditioner(run.center.x.slice())
+          : preconditioner;
       return isPromise(seed)
         ? seed.then((value) => tangentPreconditioner(value, run))
         : tangentPreconditioner(seed, run);

@@ -80,7 +80,12 @@ export class TangentSpace implements Frame {
   }
 
   /** Carries the gradient at x, which has these coordinates, back here. It overwrites the gradient. */
-  transport(coordinates: Float64Array, x: Float64Array, gradient: Float64Array, out: Float64Array): void {
+  transport(
+    coordinates: Float64Array,
+    x: Float64Array,
+    gradient: Float64Array,
+    out: Float64Array,
+  ): void {
     const step = this.#step;
     for (let k = 0; k < step.length; k++) step[k] = coordinates[k] - this.origin[k];
     for (const part of this.layout.parts) {

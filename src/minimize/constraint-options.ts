@@ -1,5 +1,6 @@
 import type { Awaitable, JacobianOperator } from '../derivatives/callbacks.js';
 import type { MatrixInput } from '../linalg/matrix.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
 import {
   aFunction,
   anObject,
@@ -47,6 +48,11 @@ export interface LinearConstraint extends ConstraintLimits {
 /** An entry of the option `constraints`. */
 export type Constraint<Async extends boolean = false, X = Float64Array> =
   FunctionConstraint<Async, X> | LinearConstraint;
+
+/** The key under which every entry's `hvp` may offer one function: the matrix Σ weightsᵢ·∇²cᵢ over all entries. */
+export const WHOLE_HESSIAN: unique symbol = Symbol('whole Hessian');
+
+export type WholeHessian = (x: Float64Array, weights: Float64Array) => Sparse;
 
 const CHECKS = {
   fn: aFunction,

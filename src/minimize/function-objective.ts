@@ -129,10 +129,17 @@ export class FunctionObjective implements Objective {
     const size = chart?.x.length ?? n;
     const inOwnTerms = (pattern: Pattern | undefined): Pattern | undefined =>
       chart ? chart.patternOf(pattern, true) : pattern;
-    const hint = inOwnTerms(hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', size, size));
+    const hint = inOwnTerms(
+      hessianSparsity && readPattern(hessianSparsity, 'hessianSparsity', size, size),
+    );
     // Differences of differences are too rough to check a pattern by.
     if ((grad || hvp || hessian) && (n > PROBE_ABOVE || (hint && n > AXES_UP_TO))) {
-      this.sparse = new SparseHessian(context, this, hint, traced && (() => inOwnTerms(traced(chart?.x ?? this.#center))));
+      this.sparse = new SparseHessian(
+        context,
+        this,
+        hint,
+        traced && (() => inOwnTerms(traced(chart?.x ?? this.#center))),
+      );
     }
   }
 
@@ -162,9 +169,10 @@ export class FunctionObjective implements Objective {
   }
 
   differentiate(point: Point): Task {
-    const work = (): Task => this.#grad
-      ? this.#grad.vector(point.x, undefined, point.gradient)
-      : (this.#principal ?? this.#differences!).compute(point);
+    const work = (): Task =>
+      this.#grad
+        ? this.#grad.vector(point.x, undefined, point.gradient)
+        : (this.#principal ?? this.#differences!).compute(point);
     return this.context.chart?.at(point, work) ?? work();
   }
 

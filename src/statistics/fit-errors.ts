@@ -38,10 +38,7 @@ export class Scatter {
   }
 
   /** What the result's message should add. */
-  remark(
-    { undetermined }: Pick<Spectrum, 'undetermined'>,
-    symbol: Naming,
-  ): string {
+  remark({ undetermined }: Pick<Spectrum, 'undetermined'>, symbol: Naming): string {
     if (undetermined.length > 0) {
       const names = endings.names(symbol, undetermined, Infinity);
       return ` The data cannot determine the parameter${undetermined.length > 1 ? 's' : ''} ${names}: the standard error is infinite.`;

@@ -28,7 +28,9 @@ function lifted({ covariance, entry, remark }: Errors, chart: Chart): Errors {
   const liftRows = (matrix: Matrix): Matrix =>
     new Matrix(matrix.to2DArray().map((row) => chart.lift(row))).transpose();
   // A lift would mix the infinite entries of undetermined coordinates into the others.
-  const finite = covariance.to2DArray().map((row) => row.map((value) => (value === Infinity ? 0 : value)));
+  const finite = covariance
+    .to2DArray()
+    .map((row) => row.map((value) => (value === Infinity ? 0 : value)));
   const whole = liftRows(liftRows(new Matrix(finite)));
   whole.apply((i, j) => {
     if (variances[i] + variances[j] === Infinity) whole.set(i, j, Infinity);
@@ -38,7 +40,11 @@ function lifted({ covariance, entry, remark }: Errors, chart: Chart): Errors {
 
 export function addErrors(result: { message: string }, errors: Errors, chart?: Chart): void {
   const { standardErrors, covariance, remark } = chart ? lifted(errors, chart) : errors;
-  Object.assign(result, { standardErrors, message: result.message + remark }, covariance && { covariance });
+  Object.assign(
+    result,
+    { standardErrors, message: result.message + remark },
+    covariance && { covariance },
+  );
 }
 
 /** Rows that are this near to the span of the others count as dependent. */

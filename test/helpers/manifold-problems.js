@@ -1,6 +1,13 @@
 // Problems on manifolds whose least values are known in closed form. Each is built from `draw`, which gives numbers in (−1, 1).
 import { determinant, EigenvalueDecomposition, Matrix, QrDecomposition, SVD } from 'ml-matrix';
-import { euclidean, positiveDefinite, power, product, sphere, stiefel } from 'trust-region/manifolds';
+import {
+  euclidean,
+  positiveDefinite,
+  power,
+  product,
+  sphere,
+  stiefel,
+} from 'trust-region/manifolds';
 
 const matrixOf = (x, rows) => Matrix.from1DArray(rows, x.length / rows, Array.from(x));
 const drawn = (draw, rows, columns) => Matrix.rand(rows, columns, { random: draw });
@@ -43,7 +50,11 @@ export function procrustes(draw, n) {
   const residuals = (x) => matrixOf(x, n).mmul(from).sub(to).to1DArray();
   const gram = from.mmul(from.transpose());
   const linear = to.mmul(from.transpose()).neg().to1DArray();
-  const problem = quadratic((x) => matrixOf(x, n).mmul(gram).to1DArray(), linear, to.norm() ** 2 / 2);
+  const problem = quadratic(
+    (x) => matrixOf(x, n).mmul(gram).to1DArray(),
+    linear,
+    to.norm() ** 2 / 2,
+  );
   const x0 = start.to1DArray();
   return { ...problem, residuals, manifold: stiefel(n, n), x0, answer, least: problem.f(answer) };
 }
@@ -60,10 +71,16 @@ function mapSpectrum(A, map) {
 export function karcherMean(draw, n, spread) {
   const Q = orthogonal(draw, n);
   const spectra = [0, 1, 2, 3].map(() => Array.from({ length: n }, () => spread ** draw()));
-  const roots = spectra.map((values) => withSpectrum(Q, values.map((value) => value ** -0.5)));
+  const roots = spectra.map((values) =>
+    withSpectrum(
+      Q,
+      values.map((value) => value ** -0.5),
+    ),
+  );
   const means = spectra[0].map((_, k) => Math.exp(sum(spectra.map((s) => Math.log(s[k]))) / 4));
   const seenFrom = (root, x) => root.mmul(matrixOf(x, n)).mmul(root);
-  const f = (x) => sum(roots.map((root) => mapSpectrum(seenFrom(root, x), Math.log).norm() ** 2)) / 2;
+  const f = (x) =>
+    sum(roots.map((root) => mapSpectrum(seenFrom(root, x), Math.log).norm() ** 2)) / 2;
   const grad = (x) =>
     roots
       .map((root) => root.mmul(mapSpectrum(seenFrom(root, x), (s) => Math.log(s) / s)).mmul(root))
@@ -92,7 +109,10 @@ export function plane(draw, offset) {
   const least = new SVD(points.clone().center('column')).diagonal[2] ** 2 / 2;
   const J = points.addRowVector([offset, 0, 0]).addColumn(3, Array(20).fill(-1));
   const residuals = (x) => J.mmul(matrixOf(x, 4)).to1DArray();
-  const normal = (x) => J.transpose().mmul(matrixOf(residuals(x), 20)).to1DArray();
+  const normal = (x) =>
+    J.transpose()
+      .mmul(matrixOf(residuals(x), 20))
+      .to1DArray();
   return {
     ...quadratic(normal),
     f: (x) => inner(residuals(x), residuals(x)) / 2,

@@ -49,6 +49,7 @@ export const INDEXED = {
   replaceLane: simd(0x22),
   // The last byte is the logarithm of the alignment.
   i32Load: [0x28, 2],
+  f64Load: [0x2b, 3],
   f64Store: [0x39, 3],
   load: [...simd(0x00), 3],
   loadSplat: [...simd(0x0a), 3],
@@ -95,7 +96,9 @@ export const PLAIN = {
   i32AtLeast: [0x4f],
   i32Add: [0x6a],
   i32Sub: [0x6b],
+  i32Mul: [0x6c],
   i32ShiftLeft: [0x74],
+  f64Add: [0xa0],
   splat: simd(0x14),
   allTrue: simd(0xc3),
   shiftLeft: simd(0xcb),

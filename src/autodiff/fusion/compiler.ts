@@ -120,9 +120,13 @@ class LoopWriter {
   }
 }
 
+export function fitsOneFunction({ terms }: Program): boolean {
+  return (
+    terms.length + LOCALS_PER_CALL * terms.filter(({ callee }) => callee).length <= MOST_LOCALS
+  );
+}
+
 export function compile(program: Program): KernelSource {
-  const { terms, addressCount } = program;
-  const locals = terms.length + LOCALS_PER_CALL * terms.filter(({ callee }) => callee).length;
-  if (locals > MOST_LOCALS || addressCount > MOST_PARAMETERS) return () => undefined;
+  if (!fitsOneFunction(program) || program.addressCount > MOST_PARAMETERS) return () => undefined;
   return new LoopWriter(program).code.finish();
 }

@@ -168,6 +168,11 @@ export class Heap implements Tenant {
     return new Int32Array(this.arena.buffer, 8 * offset, count);
   }
 
+  /** The whole heap as integers. Valid until the next allocation. */
+  allIntegers(): Int32Array {
+    return this.integers(0, 2 * this.data.length);
+  }
+
   /** Valid until the next allocation. */
   view(offset: number, length: number): Float64Array {
     return new Float64Array(this.arena.buffer, 8 * offset, length);

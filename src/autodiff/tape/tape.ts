@@ -13,6 +13,8 @@ export class Tape {
   variables = FIRST_INPUT;
   /** How many variables, from the last back, have no place in a plane. */
   unplaced = 0;
+  /** Whether vectors of any length are recorded as scalars, as the block of a model is. */
+  isUnrolled = false;
   readonly blocks: Block[] = [];
   sweeps: ScalarSweeps;
   /** Each says whether one of the user's operations still gives what it gave when it was used. */

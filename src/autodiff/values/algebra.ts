@@ -1,6 +1,7 @@
 // Products and factorizations. Small ones are spelt out in scalars.
 import { FactorBlock, LogDeterminantBlock, LowerBlock, SolveBlock } from '../blocks/cholesky.js';
 import type { Sizes } from '../blocks/dense.js';
+import { Tape } from '../tape/tape.js';
 import { SparseBlock } from '../blocks/linear.js';
 import { ProductBlock } from '../blocks/product.js';
 import { BINARY, UNARY } from '../rules.js';
@@ -41,7 +42,7 @@ function byBlock(
 /** @param resultColumns 0 for a vector. */
 export function matrixProduct(a: Tensor, b: Tensor, sizes: Sizes, resultColumns: number): Tensor {
   const [rows, inner, columns] = sizes;
-  const sparse = a instanceof Prepared && columns === 1 && a.sparse;
+  const sparse = a instanceof Prepared && columns === 1 && !Tape.active?.isUnrolled && a.sparse;
   if (sparse) return byBlock([b], rows, resultColumns, (site) => new SparseBlock(site, sparse));
   if (!isShort(a.length) || !isShort(b.length)) {
     return byBlock([a, b], rows * columns, resultColumns, (site) => new ProductBlock(site, sizes));

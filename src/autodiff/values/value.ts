@@ -72,7 +72,8 @@ export type Tensor = List | Vector | Prepared;
 export type Value = Scalar | Tensor;
 
 export function isShort(length: number): boolean {
-  return length <= SHORT || (length <= SHORT_IN_REPLAY && !!Tape.active?.isForReplay);
+  const tape = Tape.active;
+  return length <= SHORT || (!!tape?.isForReplay && (length <= SHORT_IN_REPLAY || tape.isUnrolled));
 }
 
 /** Throws unless this tape is the one that is recording. */

@@ -4,6 +4,7 @@ import { PROBE_ABOVE, type LinearMap } from '../../derivatives/sparsity/products
 import { Recovery } from '../../derivatives/sparsity/recovery.js';
 import type { Operator } from '../../linalg/operator.js';
 import type { Point } from '../../linalg/point.js';
+import { multiply } from '../../linalg/sparse/arithmetic.js';
 import { cliquesOf, NonZeros } from '../../linalg/sparse/assembly.js';
 import { union, type Pattern, type Sparse } from '../../linalg/sparse/pattern.js';
 import type { RunContext } from '../../minimize/context.js';
@@ -35,6 +36,8 @@ export class ConstraintCurvature implements Operator {
   #given: Entry[] = [];
   #differenced: Entry[] = [];
   #x!: Float64Array;
+  /** The entries at the centre, if the constraints assemble them. */
+  #matrix: Sparse | undefined;
   #part: Float64Array | undefined;
   #vectors: { input: Float64Array; output: Float64Array } | undefined;
   /** `null` once the entries have proved too costly. */
@@ -75,10 +78,15 @@ export class ConstraintCurvature implements Operator {
       if (isWeighted) (entry.hasCurvature ? this.#given : this.#differenced).push(entry);
     }
     this.isZero = this.#given.length + this.#differenced.length === 0;
+    this.#matrix = this.isZero ? undefined : this.#curved[0].wholeHessian?.(point.x, weights);
     return this.#differenced.length > 0 ? this.#products!.centerAt(point) : DONE;
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {
+    if (this.#matrix) {
+      multiply(this.#matrix, v, out);
+      return DONE;
+    }
     const given = this.#given;
     return given.length === 1 && this.#differenced.length === 0
       ? given[0].curve(this.#x, given[0].partOf(this.#weights), v, out)
@@ -99,7 +107,7 @@ export class ConstraintCurvature implements Operator {
   /** Its entries, unless they take more products than allowed. */
   *recover(jacobian: Sparse, allowance: number): Task<Sparse | undefined> {
     const { space, random } = this.context;
-    if (this.#recovery === null) return undefined;
+    if (this.#matrix || this.#recovery === null) return this.#matrix;
     const { input, output } = (this.#vectors ??= { input: space.vector(), output: space.vector() });
     const recovery = (this.#recovery ??= new Recovery(random, undefined));
     const map: LinearMap = {

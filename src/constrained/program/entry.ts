@@ -4,7 +4,14 @@ import { isOperator, readOperator } from '../../derivatives/jacobian-reader.js';
 import { OperatorEntries } from '../../derivatives/sparsity/operator-entries.js';
 import { DENSE_UP_TO } from '../../derivatives/sparsity/products.js';
 import { checkFits } from '../../support/limits.js';
-import { checkRowCount, copyDense, isSparse, rowCount, SparseMatrix } from '../../linalg/matrix.js';
+import {
+  checkRowCount,
+  copyDense,
+  isSparse,
+  rowCount,
+  ownSparse,
+  type SparseMatrix,
+} from '../../linalg/matrix.js';
 import { multiply } from '../../linalg/sparse/arithmetic.js';
 import { fullMatrix, NonZeros } from '../../linalg/sparse/assembly.js';
 import {
@@ -16,7 +23,12 @@ import {
 import { Callback, type UserFunction } from '../../support/host.js';
 import type { Task } from '../../support/task.js';
 import { copyNumbers, entriesOf, isArrayLike } from '../../support/vectors.js';
-import type { Constraint, FunctionConstraint } from '../../minimize/constraint-options.js';
+import {
+  WHOLE_HESSIAN,
+  type Constraint,
+  type FunctionConstraint,
+  type WholeHessian,
+} from '../../minimize/constraint-options.js';
 
 /** An operator with more rows and columns than this is searched for a pattern, at up to the second figure in products. */
 const WRITTEN_UP_TO = 30;
@@ -31,6 +43,7 @@ export class Entry {
   first = 0;
   length = 0;
   readonly matrix: Sparse | undefined;
+  readonly wholeHessian: WholeHessian | undefined;
   readonly #fn: Callback | undefined;
   readonly #jacobian: Callback | undefined;
   readonly #hvp: Callback | undefined;
@@ -72,6 +85,7 @@ export class Entry {
         : (x: Float64Array, v: Float64Array, out: Float64Array): unknown =>
             hvp(x, this.#weights, v, out));
     this.#traced = (hvp as MayBeTraced | undefined)?.[TRACED_PATTERN];
+    this.wholeHessian = (hvp as { [WHOLE_HESSIAN]?: WholeHessian } | undefined)?.[WHOLE_HESSIAN];
     this.#hvp = product && new Callback(host, `${name}.hvp`, product);
   }
 
@@ -134,7 +148,7 @@ export class Entry {
   #read(value: unknown, name: string): Sparse {
     const [m, n] = [this.length, this.context.space.n];
     if (isSparse(value)) {
-      return (this.#recycled = new SparseMatrix(value, name, m, n, this.#recycled));
+      return (this.#recycled = ownSparse(value, name, m, n, this.#recycled));
     }
     checkRowCount(value, name, m, n);
     const full = this.#fullMatrix(name);

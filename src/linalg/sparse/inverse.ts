@@ -44,5 +44,7 @@ export function inverseEntry(cholesky: SparseCholesky, a: number, b: number): nu
   const { positions, panelOf, firstRows, rows } = cholesky.symbolic;
   const panel = panelOf[Math.min(positions[a], positions[b])];
   const own = rows.subarray(firstRows[panel], firstRows[panel + 1]);
-  return own.includes(Math.max(positions[a], positions[b])) ? cholesky.values[cholesky.placeOf(a, b)] : NaN;
+  return own.includes(Math.max(positions[a], positions[b]))
+    ? cholesky.values[cholesky.placeOf(a, b)]
+    : NaN;
 }

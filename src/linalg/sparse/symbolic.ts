@@ -148,8 +148,15 @@ function amalgamate(
   return { lasts, spans };
 }
 
+/** The last of these answers for `analyze`. A model that may be solved again adds one that remembers. */
+export const analysts = [analyzeAnew];
+
 /** Orders a graph and lays its factor out. Nothing if that would exceed the budget. */
 export function analyze(graph: Graph, budget: Budget): Symbolic | undefined {
+  return analysts.at(-1)!(graph, budget);
+}
+
+export function analyzeAnew(graph: Graph, budget: Budget): Symbolic | undefined {
   const groups = minimumDegree(graph, budget.cost);
   const tree = groups && eliminationTree(graph, groups, budget.entries);
   if (!tree) return undefined;

@@ -25,9 +25,15 @@ export function names(
   most: number = MOST_NAMES,
 ): string {
   const nameOf = (i: number): string =>
-    typeof symbol === 'string' ? `${symbol}[${i}]` : typeof symbol === 'function' ? symbol(i) : symbol[i];
+    typeof symbol === 'string'
+      ? `${symbol}[${i}]`
+      : typeof symbol === 'function'
+        ? symbol(i)
+        : symbol[i];
   // The coordinates of one curved part share a name.
-  const listed = [...new Set(variables.slice(0, most).map(nameOf))].join(', ') || (typeof symbol === 'function' ? 'x' : [symbol].flat().join(', '));
+  const listed =
+    [...new Set(variables.slice(0, most).map(nameOf))].join(', ') ||
+    (typeof symbol === 'function' ? 'x' : [symbol].flat().join(', '));
   return variables.length > most ? `${listed} and ${variables.length - most} more` : listed;
 }
 

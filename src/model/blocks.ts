@@ -1,0 +1,79 @@
+import type { Heap } from '../autodiff/tape/heap.js';
+import { shifted, type Access } from './access.js';
+import { Expansion } from './expansion.js';
+import { tableOf, type Data, type Part, type Rows } from './parts.js';
+import { Sweep } from './sweep.js';
+import type { Trace } from './trace.js';
+import type { Unknowns } from './unknowns.js';
+
+/** Where the rows of an argument lie in the whole vector. Evenly spaced ones need no table. */
+function locate(heap: Heap, rows: Int32Array, { indices }: Rows): Access {
+  const places = indices ? indices.map((row) => rows[row]) : rows;
+  const stride = places.length > 1 ? places[1] - places[0] : 0;
+  let even = stride >= 0 ? 1 : 0;
+  while (even > 0 && even < places.length && places[even] === places[0] + even * stride) even++;
+  if (even === places.length) return { at: places[0], stride };
+  const table = heap.allocateIntegers(places.length);
+  heap.integers(table, places.length).set(places);
+  return { at: 0, stride: 1, table: 2 * table };
+}
+
+/** A part, with its arguments laid out in a model's heap. */
+export class Blocks {
+  readonly count: number;
+  /** The number of values of one block. */
+  readonly width: number;
+  /** The inputs that are variables. */
+  readonly variables: number[] = [];
+  /** Each input's place: within the whole vector for a variable, and in the heap for data. */
+  readonly inputs: Access[] = [];
+  readonly #data = new Map<Data, number>();
+
+  /** @param point Where the whole vector lies in the heap. */
+  constructor(
+    private readonly heap: Heap,
+    private readonly point: number,
+    unknowns: Unknowns,
+    readonly part: Part,
+    private readonly trace: Trace = part.trace,
+  ) {
+    this.count = part.length;
+    this.width = trace.outputs.length;
+    for (const source of this.count > 0 ? part.sources : []) {
+      const { width, values } = tableOf(source);
+      const access =
+        'group' in source
+          ? locate(heap, unknowns.placesOf(source.group), source)
+          : { at: heap.allocate(values.length), stride: source.isShared ? 0 : width };
+      if (!('group' in source)) this.#data.set(source, access.at);
+      for (let j = 0; j < width; j++) {
+        if ('group' in source) this.variables.push(this.inputs.length);
+        this.inputs.push(shifted(access, j));
+      }
+    }
+  }
+
+  /** Copies the part's present data in. */
+  loadData(): void {
+    for (const [{ table }, at] of this.#data) this.heap.data.set(table.values, at);
+  }
+
+  /** A new program that has read the inputs, and has yet to say what it writes. */
+  begin(): { sweep: Sweep; expansion: Expansion } {
+    const sweep = new Sweep(this.heap, this.count);
+    const isVariable = new Set(this.variables);
+    const inputs = this.inputs.map((access, k) =>
+      sweep.read(isVariable.has(k) ? shifted(access, this.point) : access),
+    );
+    return { sweep, expansion: new Expansion(sweep.builder, this.trace, inputs, this.variables) };
+  }
+
+  /** A program that writes the values of the blocks end to end. */
+  valuesInto(at: number): Sweep {
+    const { sweep, expansion } = this.begin();
+    expansion.values.forEach((term, i) =>
+      sweep.write(term, { at: at + i, stride: this.width, adds: false }),
+    );
+    return sweep;
+  }
+}

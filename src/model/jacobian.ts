@@ -1,0 +1,115 @@
+import type { Heap } from '../autodiff/tape/heap.js';
+import { checkFits } from '../support/limits.js';
+import { placeOf } from './access.js';
+import { assembledMatrix, type AssembledMatrix } from './assembled.js';
+import type { Blocks } from './blocks.js';
+import type { Sweep } from './sweep.js';
+
+/** Up to this many numbers, a loop copies faster than a call. */
+const SHORT_RUN = 32;
+
+/** The program for one part's derivatives, and the inputs that each of a block's rows has entries for. */
+function differentiate(
+  heap: Heap,
+  blocks: Blocks,
+  sharesPattern: boolean,
+): { sweep: Sweep; at: number; rows: number[][] } {
+  const { sweep, expansion } = blocks.begin();
+  const { builder } = sweep;
+  const planes = expansion.values.map((_, i) => {
+    const weights = [];
+    weights[i] = builder.constant(1);
+    return expansion.adjoints(weights);
+  });
+  let rows = planes.map((plane) => blocks.variables.filter((input) => plane[input]));
+  // JᵀJ is formed a run of equal rows at a time, which is worth some zeros.
+  const all = blocks.variables.filter((input) => planes.some((plane) => plane[input]));
+  if (sharesPattern && all.length * rows.length <= 2 * rows.flat().length)
+    rows = rows.map(() => all);
+  const terms = rows.flatMap((row, i) =>
+    row.map((input) => planes[i][input] ?? builder.constant(0)),
+  );
+  const at = heap.allocate(terms.length * blocks.count);
+  terms.forEach((term, k) => sweep.write(term, { at: at + k, stride: terms.length, adds: false }));
+  return { sweep, at, rows };
+}
+
+/** The Jacobian of some parts' values, end to end. Blocks write its entries in the order of its rows. */
+export class BlockJacobian {
+  readonly #matrix: AssembledMatrix;
+  readonly #sweeps: Sweep[];
+  /** The start and the end in the heap of each run of entries that no fixed row breaks. */
+  readonly #runs: number[] = [];
+
+  /** @param sharesPattern Whether the rows of a block should have the same columns. */
+  constructor(
+    private readonly heap: Heap,
+    parts: readonly Blocks[],
+    n: number,
+    sharesPattern: boolean,
+  ) {
+    const programs = parts.map((blocks) => differentiate(heap, blocks, sharesPattern));
+    this.#sweeps = programs.map(({ sweep }) => sweep);
+    const m = parts.reduce((sum, { count, width }) => sum + count * width, 0);
+    const room = parts.reduce(
+      (sum, { count }, p) => sum + count * programs[p].rows.flat().length,
+      0,
+    );
+    checkFits(room, "The model's Jacobian");
+    const [pointers, indices] = [new Int32Array(m + 1), new Int32Array(room)];
+    let row = 0;
+    parts.forEach((blocks, p) => {
+      this.#list(blocks, programs[p], n, pointers.subarray(row), indices);
+      row += blocks.count * blocks.width;
+    });
+    this.#matrix = assembledMatrix({
+      rows: m,
+      columns: n,
+      pointers,
+      indices: indices.subarray(0, pointers[m]),
+    });
+  }
+
+  /** Lists one part's entries, from `pointers[0]` on. */
+  #list(
+    { count, inputs, variables }: Blocks,
+    { at, rows }: { at: number; rows: number[][] },
+    n: number,
+    pointers: Int32Array,
+    indices: Int32Array,
+  ): void {
+    const integers = this.heap.allIntegers();
+    const columns = new Int32Array(inputs.length);
+    let [entry, row, place, start] = [pointers[0], 0, at, at];
+    for (let k = 0; k < count; k++) {
+      for (let j = 0; j < variables.length; j++)
+        columns[variables[j]] = placeOf(inputs[variables[j]], k, integers);
+      for (let i = 0; i < rows.length; i++) {
+        const own = rows[i];
+        for (let j = 0; j < own.length; j++, place++) {
+          if (columns[own[j]] < n) indices[entry++] = columns[own[j]];
+          else {
+            if (start < place) this.#runs.push(start, place);
+            start = place + 1;
+          }
+        }
+        pointers[++row] = entry;
+      }
+    }
+    this.#runs.push(start, place);
+  }
+
+  /** At the point in the heap. Valid until the next call. */
+  compute(): AssembledMatrix {
+    for (const sweep of this.#sweeps) sweep.run();
+    const [runs, { values }, { data }] = [this.#runs, this.#matrix, this.heap];
+    for (let r = 0, next = 0; r < runs.length; r += 2) {
+      const start = runs[r];
+      const length = runs[r + 1] - start;
+      if (length > SHORT_RUN) values.set(data.subarray(start, start + length), next);
+      else for (let k = 0; k < length; k++) values[next + k] = data[start + k];
+      next += length;
+    }
+    return this.#matrix;
+  }
+}

@@ -1,0 +1,81 @@
+import { Assembler, type KernelSource, type Pair } from '../autodiff/code/assembler.js';
+import { emitTerm } from '../autodiff/code/emit.js';
+import type { Program } from '../autodiff/code/program.js';
+import { fitsOneFunction } from '../autodiff/fusion/compiler.js';
+import type { Access, Destination } from './access.js';
+
+/** The parameters: the next block, and the end. Then a local for an address. */
+const [BLOCK, END, ADDRESS] = [0, 1, 2];
+
+/** Writes a program as a loop that takes two blocks at a time, one in each lane. */
+class SweepWriter {
+  readonly code = new Assembler(2, 1);
+
+  constructor({ terms, outputs }: Program, accesses: readonly Access[]) {
+    const { code } = this;
+    const pairs: Pair[] = [];
+    code.plain('loop');
+    for (const term of terms) {
+      const operands = term.operands.map(({ register }) => pairs[register]);
+      pairs.push(
+        term.op === 'input' ? this.#load(accesses[term.number]) : emitTerm(code, term, operands, 2),
+      );
+    }
+    for (const { term, address } of outputs)
+      this.#store(accesses[address] as Destination, pairs[term.register]);
+    code.get(BLOCK).integer(2).plain('i32Add').set(BLOCK);
+    code
+      .get(BLOCK)
+      .get(END)
+      .plain('i32AtLeast')
+      .plain('i32IsZero')
+      .indexed('branchIf', 0)
+      .plain('end');
+  }
+
+  /** Puts on the stack the part of a lane's address that varies, and returns the rest. */
+  #address({ at, stride, table }: Access, lane: number): number {
+    const code = this.code
+      .get(BLOCK)
+      .integer((table === undefined ? 8 : 4) * stride)
+      .plain('i32Mul');
+    if (table === undefined) return 8 * (at + lane * stride);
+    code
+      .indexed('i32Load', 4 * (table + lane * stride))
+      .integer(3)
+      .plain('i32ShiftLeft');
+    return 8 * at;
+  }
+
+  #load(access: Access): Pair {
+    const { code } = this;
+    const { stride, table } = access;
+    const isPaired = table === undefined && stride === 1;
+    code.indexed(isPaired ? 'load' : 'loadSplat', this.#address(access, 0));
+    if (!isPaired && stride !== 0) {
+      code.indexed('f64Load', this.#address(access, 1)).indexed('replaceLane', 1);
+    }
+    return code.pop();
+  }
+
+  /** Lane by lane, since two blocks may add to one place. */
+  #store(destination: Destination, value: Pair): void {
+    const { code } = this;
+    const isShared = destination.stride === 0;
+    if (isShared) value = code.add(value, code.lane(value, 1));
+    for (const lane of isShared ? [0] : [0, 1]) {
+      const offset = this.#address(destination, lane);
+      if (destination.adds) code.set(ADDRESS).get(ADDRESS).get(ADDRESS).indexed('f64Load', offset);
+      code.push(value).indexed('lane', lane);
+      if (destination.adds) code.plain('f64Add');
+      code.indexed('f64Store', offset);
+    }
+  }
+}
+
+/** A kernel that takes its first block and its end, which are an even number apart. */
+export function compileSweep(program: Program, accesses: readonly Access[]): KernelSource {
+  return fitsOneFunction(program)
+    ? new SweepWriter(program, accesses).code.finish()
+    : () => undefined;
+}
