@@ -9,6 +9,7 @@ import { PrincipalDifferences } from '../derivatives/principal-differences.js';
 import { AXES_UP_TO, HessianEvidence } from './hessian-evidence.js';
 import type { Need, Objective } from './objective.js';
 import type { MinimizeOptions, MinimizeResult } from './options.js';
+import { MANY_VARIABLES } from './step/forcing.js';
 import type { RunContext } from './context.js';
 import { UserHessian, UserProducts, type Curvature } from '../derivatives/curvature.js';
 import { DifferencedGradient } from '../derivatives/differenced-gradient.js';
@@ -144,7 +145,11 @@ export class FunctionObjective implements Objective {
   }
 
   get cheapProducts(): boolean {
-    return this.curvature.cheap;
+    const { curvature, context } = this;
+    // Those of a large matrix call nothing, but are most of a run's work all the same.
+    return (
+      curvature.cheap && !(curvature instanceof UserHessian && context.space.n > MANY_VARIABLES)
+    );
   }
 
   get gradientError(): Float64Array | undefined {
