@@ -41,8 +41,10 @@ export class SeededSolver {
     // λ is at most ‖b‖/radius where A is definite.
     const slope = system.outer.norm(b);
     this.#typical = slope / goal.radius;
+    // Old multigrid is often as good as new, so only its pace can tell against it.
     const mustRenew =
-      Number.isNaN(seed.shift) || (!seed.isFresh && this.#slack <= this.#staleIterations);
+      Number.isNaN(seed.shift) ||
+      (!seed.isFresh && seed.isExact && this.#slack <= this.#staleIterations);
     if (!seed.isFresh) {
       this.#staleIterations = Math.max(STALE_ITERATIONS, 0.9 * this.#staleIterations);
     }
