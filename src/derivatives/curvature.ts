@@ -1,4 +1,4 @@
-import { isAssembled } from '../linalg/matrix.js';
+import { isAssembled, type Assembled } from '../linalg/matrix.js';
 import { ExplicitOperator, type Operator } from '../linalg/operator.js';
 import type { Callback } from '../support/host.js';
 import { DONE, type Task } from '../support/task.js';
@@ -41,7 +41,7 @@ export class UserProducts implements Curvature {
 export abstract class StoredCurvature implements Curvature {
   abstract readonly accuracy: number;
   readonly cheap = true;
-  protected abstract readonly matrix: Operator;
+  protected abstract matrix: Operator;
 
   constructor(protected readonly context: Context) {}
 
@@ -56,7 +56,8 @@ export abstract class StoredCurvature implements Curvature {
 
 export class UserHessian extends StoredCurvature {
   readonly accuracy = EXACT;
-  protected readonly matrix: ExplicitOperator;
+  protected matrix: Operator & Pick<Curvature, 'sparse'>;
+  readonly #copy: ExplicitOperator;
   #checked = false;
 
   constructor(
@@ -64,7 +65,7 @@ export class UserHessian extends StoredCurvature {
     private readonly hessian: Callback,
   ) {
     super(context);
-    this.matrix = new ExplicitOperator(context.space, 'hessian(x)');
+    this.matrix = this.#copy = new ExplicitOperator(context.space, 'hessian(x)');
   }
 
   get sparse(): Sparse | undefined {
@@ -73,9 +74,11 @@ export class UserHessian extends StoredCurvature {
 
   *centerAt({ x }: Point): Task {
     const given = yield* this.hessian.value(x);
-    this.matrix.load(given);
+    // A model's Hessian has products of its own.
+    if (isAssembled(given)) return void (this.matrix = given as Assembled & Operator);
+    this.#copy.load(given);
     // One look is enough to catch a Hessian with only one triangle filled in.
-    if (!this.#checked && !isAssembled(given)) this.matrix.checkSymmetry(1e-4);
+    if (!this.#checked) this.#copy.checkSymmetry(1e-4);
     this.#checked = true;
   }
 }

@@ -30,8 +30,20 @@ function isCompressedRows(value: unknown): value is CompressedRows {
   return typeof value === 'object' && value !== null && 'rowPointers' in value;
 }
 
+export const ASSEMBLED: unique symbol = Symbol('assembled');
+
+/** A sparse matrix of the library's own making, which a callback may return. It needs neither a check nor a copy. */
+export interface Assembled {
+  readonly [ASSEMBLED]: true;
+  readonly sparse: Sparse;
+}
+
+export function isAssembled(value: unknown): value is Assembled {
+  return !!(value as Assembled | null)?.[ASSEMBLED];
+}
+
 export function isSparse(value: unknown): value is CompressedRows | Triplets {
-  return isCompressedRows(value) || isTriplets(value);
+  return isCompressedRows(value) || isTriplets(value) || isAssembled(value);
 }
 
 /** The number of rows of a matrix in any accepted form. */
@@ -148,11 +160,6 @@ export class SparseMatrix implements Sparse {
   }
 }
 
-/** Marks a sparse matrix of the library's own making, which a callback may return. */
-export const ASSEMBLED: unique symbol = Symbol('assembled');
-
-export const isAssembled = (value: unknown): value is Sparse => ASSEMBLED in (value as object);
-
 /** A callback's sparse matrix: checked and copied, unless the library made it. */
 export function ownSparse(
   given: CompressedRows | Triplets,
@@ -161,7 +168,7 @@ export function ownSparse(
   columns: number,
   recycled?: Sparse,
 ): Sparse {
-  return isAssembled(given) ? given : new SparseMatrix(given, name, rows, columns, recycled);
+  return isAssembled(given) ? given.sparse : new SparseMatrix(given, name, rows, columns, recycled);
 }
 
 /** A checked, private copy of a `SparsityPattern`. */

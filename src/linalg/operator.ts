@@ -1,6 +1,6 @@
 import type { Task } from '../support/task.js';
 import { badEntry } from '../support/vectors.js';
-import { checkRowCount, copyDense, isSparse, ownSparse, type SparseMatrix } from './matrix.js';
+import { checkRowCount, copyDense, isSparse, SparseMatrix } from './matrix.js';
 import { multiply } from './sparse/arithmetic.js';
 import { transpose } from './sparse/pattern.js';
 import { Rows } from './rows.js';
@@ -35,7 +35,7 @@ export class ExplicitOperator implements Operator {
     const { name } = this;
     const { n } = this.space;
     if (isSparse(matrix)) {
-      this.sparse = ownSparse(matrix, name, n, n, this.sparse);
+      this.sparse = new SparseMatrix(matrix, name, n, n, this.sparse);
       return;
     }
     checkRowCount(matrix, name, n, n);

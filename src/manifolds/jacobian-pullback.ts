@@ -51,7 +51,7 @@ export class JacobianPullback {
     if (this.#plan?.identity !== matrix.identity) {
       this.#plan = { identity: matrix.identity, pullback: new ColumnPullback(layout, matrix) };
     }
-    return new SparseJacobian(this.#plan.pullback.apply(matrix, space));
+    return new SparseJacobian(this.#plan.pullback.apply(matrix.values, space));
   }
 
   #operator(

@@ -1,5 +1,4 @@
-import { transpose, withValues, type Pattern, type Sparse } from '../linalg/sparse/pattern.js';
-import { checkFits } from '../support/limits.js';
+import { areRowsEqual, doubled, transpose, withValues, type Pattern, type Sparse } from '../linalg/sparse/pattern.js';
 import { isFlat } from './euclidean.js';
 import type { Layout } from './layout.js';
 import type { TangentSpace } from './tangent-space.js';
@@ -24,55 +23,81 @@ function reachOf({ parts, length }: Layout): Record<'firsts' | 'widths' | 'basis
 /** A·B for sparse matrices A of one pattern, where B is the block-diagonal basis of a tangent space. */
 export class ColumnPullback {
   readonly matrix: Sparse;
-  /** Where the coordinates of each entry of A start in the product. */
-  readonly #places: Int32Array;
+  /** The first row of each run of rows with the same columns, and then the end. */
+  readonly #runs: number[] = [];
+  /** For the entries in the first row of each run in turn: where their coordinates start in its product. */
+  readonly #places: number[] = [];
   readonly #reach: ReturnType<typeof reachOf>;
 
   /** @param own For each row, a variable whose coordinates it must have as its first entries. */
-  constructor(layout: Layout, { rows, pointers, indices }: Pattern, own?: Int32Array) {
+  constructor(
+    layout: Layout,
+    private readonly pattern: Pattern,
+    own?: Int32Array,
+  ) {
+    const { rows, pointers, indices } = pattern;
     const { firsts, widths } = (this.#reach = reachOf(layout));
-    const places = (this.#places = new Int32Array(pointers[rows]));
     const starts = new Int32Array(rows + 1);
     const latest = new Int32Array(layout.dimension + 1).fill(-1);
-    let count = 0;
+    let [columns, count]: [Int32Array, number] = [new Int32Array(pointers[rows]), 0];
     const placeOf = (variable: number, row: number): number => {
-      const first = firsts[variable];
-      if (widths[variable] > 0 && latest[first] < starts[row]) {
+      const [first, width] = [firsts[variable], widths[variable]];
+      if (width > 0 && latest[first] < starts[row]) {
+        if (count + width > columns.length) columns = doubled(columns, count + width);
         latest[first] = count;
-        count += widths[variable];
+        for (let j = 0; j < width; j++) columns[count++] = first + j;
       }
       return latest[first];
     };
     for (let i = 0; i < rows; starts[++i] = count) {
+      if (i > 0 && areRowsEqual(pattern, i - 1, i) && (!own || firsts[own[i]] === firsts[own[i - 1]])) {
+        if (2 * count - starts[i - 1] > columns.length) columns = doubled(columns);
+        for (let k = starts[i - 1]; k < starts[i]; k++) columns[count++] = columns[k];
+        continue;
+      }
+      this.#runs.push(i);
       if (own) placeOf(own[i], i);
-      for (let k = pointers[i]; k < pointers[i + 1]; k++) places[k] = placeOf(indices[k], i);
+      for (let k = pointers[i]; k < pointers[i + 1]; k++) this.#places.push(placeOf(indices[k], i));
     }
-    checkFits(count, 'A sparse matrix');
-    const columns = new Int32Array(count);
-    const list = (variable: number, place: number): void => {
-      for (let j = 0; j < widths[variable]; j++) columns[place + j] = firsts[variable] + j;
-    };
-    own?.forEach((variable, i) => list(variable, starts[i]));
-    for (let k = 0; k < places.length; k++) list(indices[k], places[k]);
-    this.matrix = withValues({
-      rows,
-      columns: layout.dimension,
-      pointers: starts,
-      indices: columns,
-    });
+    this.#runs.push(rows);
+    this.matrix = withValues({ rows, columns: layout.dimension, pointers: starts, indices: columns.subarray(0, count) });
   }
 
-  apply({ indices, values }: Pick<Sparse, 'indices' | 'values'>, { bases }: TangentSpace): Sparse {
+  /** @param values Those of A. */
+  apply(values: Float64Array, { bases }: TangentSpace): Sparse {
     const { widths, basisRows } = this.#reach;
-    const places = this.#places;
+    const { pointers, indices } = this.pattern;
+    const [runs, places, starts] = [this.#runs, this.#places, this.matrix.pointers];
     const out = this.matrix.values.fill(0);
-    for (let k = 0; k < places.length; k++) {
-      const variable = indices[k];
-      const row = basisRows[variable];
-      const place = places[k];
-      const value = values[k];
-      if (row < 0) out[place] += value;
-      else for (let j = widths[variable] - 1; j >= 0; j--) out[place + j] += value * bases[row + j];
+    for (let run = 0, next = 0; run + 1 < runs.length; run++) {
+      const row = runs[run];
+      const end = pointers[runs[run + 1]];
+      const step = pointers[row + 1] - pointers[row];
+      const outStep = starts[row + 1] - starts[row];
+      for (let first = pointers[row]; first < pointers[row + 1]; first++) {
+        let place = places[next++];
+        let basis = basisRows[indices[first]];
+        if (basis < 0) {
+          for (let k = first; k < end; k += step, place += outStep) out[place] += values[k];
+          continue;
+        }
+        let left = widths[indices[first]];
+        // Three coordinates at a time, which is all that a rotation has.
+        for (; left >= 3; left -= 3, basis += 3, place += 3) {
+          const a = bases[basis];
+          const b = bases[basis + 1];
+          const c = bases[basis + 2];
+          for (let k = first, at = place; k < end; k += step, at += outStep) {
+            const value = values[k];
+            out[at] += value * a;
+            out[at + 1] += value * b;
+            out[at + 2] += value * c;
+          }
+        }
+        for (; left > 0; left--, basis++, place++) {
+          for (let k = first, at = place; k < end; k += step, at += outStep) out[at] += values[k] * bases[basis];
+        }
+      }
     }
     return this.matrix;
   }
@@ -100,10 +125,10 @@ export class HessianPullback {
   }
 
   apply(hessian: Sparse, space: TangentSpace): Sparse {
-    const right = this.#right.apply(hessian, space).values;
+    const right = this.#right.apply(hessian.values, space).values;
     const { entries, values: half } = this.#half;
     for (let k = 0; k < entries.length; k++) half[k] = right[entries[k]];
-    const { pointers, values } = this.#left.apply(this.#half, space);
+    const { pointers, values } = this.#left.apply(half, space);
     const image = new Float64Array(space.layout.dimension);
     space.forEachAxis((part, k, axis) => {
       const { from, geometry } = part;

@@ -13,8 +13,8 @@ export interface Destination extends Access {
   readonly adds: boolean;
 }
 
-export function shifted<Kind extends Access>(access: Kind, offset: number): Kind {
-  return { ...access, at: access.at + offset };
+export function shifted(access: Access, offset: number): Access {
+  return { at: access.at + offset, stride: access.stride, table: access.table };
 }
 
 export function placeOf({ at, stride, table }: Access, k: number, integers: Int32Array): number {

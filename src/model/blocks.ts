@@ -8,13 +8,15 @@ import type { Unknowns } from './unknowns.js';
 
 /** Where the rows of an argument lie in the whole vector. Evenly spaced ones need no table. */
 function locate(heap: Heap, rows: Int32Array, { indices }: Rows): Access {
-  const places = indices ? indices.map((row) => rows[row]) : rows;
-  const stride = places.length > 1 ? places[1] - places[0] : 0;
-  let even = stride >= 0 ? 1 : 0;
-  while (even > 0 && even < places.length && places[even] === places[0] + even * stride) even++;
-  if (even === places.length) return { at: places[0], stride };
-  const table = heap.allocateIntegers(places.length);
-  heap.integers(table, places.length).set(places);
+  const count = (indices ?? rows).length;
+  const placeOf = (k: number): number => rows[indices ? indices[k] : k];
+  const [first, stride] = [placeOf(0), count > 1 ? placeOf(1) - placeOf(0) : 0];
+  let even = 1;
+  while (stride >= 0 && even < count && placeOf(even) === first + even * stride) even++;
+  if (even === count) return { at: first, stride };
+  const table = heap.allocateIntegers(count);
+  const places = heap.integers(table, count);
+  for (let k = 0; k < count; k++) places[k] = placeOf(k);
   return { at: 0, stride: 1, table: 2 * table };
 }
 

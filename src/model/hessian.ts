@@ -1,188 +1,127 @@
+import type { Term } from '../autodiff/code/program.js';
 import type { Heap } from '../autodiff/tape/heap.js';
-import { checkFits } from '../support/limits.js';
-import { placeOf, shifted, type Access } from './access.js';
-import { assembledMatrix, type AssembledMatrix } from './assembled.js';
+import { ASSEMBLED, type Assembled } from '../linalg/matrix.js';
+import type { Operator } from '../linalg/operator.js';
+import type { Sparse } from '../linalg/sparse/pattern.js';
+import { DONE, type Task } from '../support/task.js';
+import { shifted, type Access } from './access.js';
 import type { Blocks } from './blocks.js';
+import { layOutCells, type Cells, type Coupling } from './cells.js';
+import { Mirror } from './mirror.js';
+import { Pass } from './pass.js';
+import { CellProduct } from './product.js';
 import type { Sweep } from './sweep.js';
 
-/** One entry off the diagonal of a part's Hessian, and the table that gives its cell for each block. */
-interface Coupling {
-  readonly first: Access;
-  readonly second: Access;
-  /** 1 if all blocks share both variables. */
-  readonly count: number;
-  /** In integers. */
-  readonly table: number;
-  readonly stride: number;
+interface Program {
+  readonly sweep: Sweep;
+  readonly diagonal: readonly { readonly input: Access; readonly term: Term }[];
+  readonly couplings: readonly (Coupling & { readonly term: Term })[];
+}
+
+/** A part's second derivatives as terms, with room for the tables of those off the diagonal. */
+function differentiateTwice(heap: Heap, blocks: Blocks, weights: number | undefined): Program {
+  const { sweep, expansion } = blocks.begin();
+  const { width, inputs } = blocks;
+  const factors = expansion.values.map((_, i) =>
+    weights === undefined
+      ? sweep.builder.constant(1)
+      : sweep.read({ at: weights + i, stride: width }),
+  );
+  const entries = expansion.hessian(factors);
+  const mixed = entries
+    .filter(({ row, column }) => row !== column)
+    .map(({ row, column, term }) => ({ first: inputs[row], second: inputs[column], term }));
+  const couplings = [false, true].flatMap((isShared) => {
+    const list = mixed.filter(
+      ({ first, second }) => isShared === (first.stride + second.stride === 0),
+    );
+    const [count, stride] = isShared ? [1, 0] : [blocks.count, list.length];
+    const table = 2 * heap.allocateIntegers(count * list.length);
+    return list.map(({ first, second, term }, k) => ({
+      first,
+      second,
+      term,
+      count,
+      table: table + k,
+      stride,
+    }));
+  });
+  const diagonal = entries.flatMap(({ row, column, term }) =>
+    row === column ? { input: inputs[row], term } : [],
+  );
+  return { sweep, diagonal, couplings };
 }
 
 /**
- * Gives each distinct pair of variables a cell from 1 up, and writes those into the tables. Cell 0
- * takes the pairs that have a fixed variable.
- * @returns The cells of variable i, from `starts[i]` up to `starts[i + 1]`, and the lower variable of each.
+ * The Hessian of a weighted sum of some parts' values. Blocks add one triangle of it into cells, which
+ * serve for products as they are. It is written out as a sparse matrix only if a factor needs that.
  */
-function numberCells(
-  couplings: readonly Coupling[],
-  n: number,
-  integers: Int32Array,
-): Record<'starts' | 'partners', Int32Array> {
-  const ends = new Int32Array(n + 1);
-  for (const { first, second, count } of couplings) {
-    for (let k = 0; k < count; k++) {
-      const upper = Math.max(placeOf(first, k, integers), placeOf(second, k, integers));
-      if (upper < n) ends[upper + 1]++;
-    }
-  }
-  for (let i = 0; i < n; i++) ends[i + 1] += ends[i];
-  // A counting sort by the higher variable. The lower one waits in the table.
-  const slots = new Int32Array(ends[n]);
-  for (const { first, second, count, table, stride } of couplings) {
-    for (let k = 0, slot = table; k < count; k++, slot += stride) {
-      const a = placeOf(first, k, integers);
-      const b = placeOf(second, k, integers);
-      const isFree = a < n && b < n;
-      integers[slot] = isFree ? Math.min(a, b) : 0;
-      if (isFree) slots[ends[Math.max(a, b)]++] = slot;
-    }
-  }
-  const [starts, latest, partners] = [
-    new Int32Array(n + 1),
-    new Int32Array(n),
-    new Int32Array(slots.length + 1),
-  ];
-  let cells = (starts[0] = 1);
-  for (let i = 0, k = 0; i < n; starts[++i] = cells) {
-    for (; k < ends[i]; k++) {
-      const j = integers[slots[k]];
-      if (latest[j] < starts[i]) partners[(latest[j] = cells++)] = j;
-      integers[slots[k]] = latest[j];
-    }
-  }
-  return { starts, partners: partners.subarray(0, cells) };
-}
-
-/** The Hessian of a weighted sum of some parts' values. Blocks add one triangle of it into cells. */
-export class BlockHessian {
-  readonly #matrix: AssembledMatrix;
-  readonly #sweeps: Sweep[];
+export class BlockHessian implements Assembled, Operator {
+  readonly [ASSEMBLED] = true;
+  readonly #pass: Pass;
   /** The sums in the heap: the diagonal over the whole vector, and then the cells. */
   readonly #sums: number;
-  readonly #length: number;
-  /** The sum that each entry of the matrix takes. */
-  readonly #sources: Int32Array;
-  /** Where a block has one variable twice: an entry on the diagonal, and the cell to add to it twice. */
-  readonly #doubled: [number, number][] = [];
+  readonly #couplings: Coupling[];
+  readonly #cells: Cells;
+  #product: CellProduct | undefined;
+  #mirror: Mirror | undefined;
+  #sparse: Sparse | undefined;
 
   /** @param weights Where the weights of all the values lie in the heap. They are 1 if it is left out. */
   constructor(
     private readonly heap: Heap,
     parts: readonly Blocks[],
-    { n, size }: { readonly n: number; readonly size: number },
+    private readonly unknowns: { readonly n: number; readonly size: number },
     weights?: number,
   ) {
+    const { n, size } = unknowns;
     const programs = parts.map((blocks) => {
-      const { sweep, expansion } = blocks.begin();
-      const { count, width, inputs } = blocks;
-      const factors = expansion.values.map((_, i) =>
-        weights === undefined
-          ? sweep.builder.constant(1)
-          : sweep.read({ at: weights + i, stride: width }),
-      );
-      if (weights !== undefined) weights += count * width;
-      const entries = expansion.hessian(factors);
-      const mixed = entries.filter(({ row, column }) => row !== column);
-      const varying = mixed.filter(
-        ({ row, column }) => inputs[row].stride || inputs[column].stride,
-      );
-      const shared = mixed.filter(
-        ({ row, column }) => !(inputs[row].stride || inputs[column].stride),
-      );
-      const couple = (list: typeof mixed, rows: number): (Coupling & (typeof mixed)[number])[] => {
-        const table = 2 * heap.allocateIntegers(rows * list.length);
-        const stride = rows > 1 ? list.length : 0;
-        return list.map((entry, k) => {
-          return {
-            ...entry,
-            first: inputs[entry.row],
-            second: inputs[entry.column],
-            count: rows,
-            table: table + k,
-            stride,
-          };
-        });
-      };
-      const diagonal = entries.filter(({ row, column }) => row === column);
-      return {
-        sweep,
-        inputs,
-        diagonal,
-        couplings: [...couple(varying, count), ...couple(shared, 1)],
-      };
+      const program = differentiateTwice(heap, blocks, weights);
+      if (weights !== undefined) weights += blocks.count * blocks.width;
+      return program;
     });
-    const { starts, partners } = numberCells(
-      programs.flatMap(({ couplings }) => couplings),
+    this.#couplings = programs.flatMap(({ couplings }) => couplings);
+    const { count, offsets = [] } = (this.#cells = layOutCells(
+      this.#couplings,
       n,
       heap.allIntegers(),
-    );
-    const sums = (this.#sums = heap.allocate((this.#length = size + partners.length)));
-    this.#sweeps = programs.map(({ sweep, inputs, diagonal, couplings }) => {
-      for (const { row, term } of diagonal)
-        sweep.write(term, { ...shifted(inputs[row], sums), adds: true });
+    ));
+    const margin = Math.max(0, ...offsets);
+    const sums = (this.#sums = heap.allocate(size + count + margin));
+    heap.clear(sums + size + count, margin);
+    const sweeps = programs.map(({ sweep, diagonal, couplings }) => {
+      for (const { input, term } of diagonal)
+        sweep.write(term, { ...shifted(input, sums), adds: true });
       for (const { term, table, stride } of couplings)
         sweep.write(term, { at: sums + size, table, stride, adds: true });
       return sweep;
     });
-    [this.#matrix, this.#sources] = this.#mirror(starts, partners, size);
+    this.#pass = new Pass(heap, sweeps, sums, size + count, true);
   }
 
-  /** The whole matrix, with each row's diagonal entry between its lower and its upper ones. */
-  #mirror(
-    starts: Int32Array,
-    partners: Int32Array,
-    firstCell: number,
-  ): [AssembledMatrix, Int32Array] {
-    const n = starts.length - 1;
-    checkFits(n + 2 * partners.length, "The model's Hessian");
-    const pointers = new Int32Array(n + 1);
-    for (let i = 0; i < n; i++) {
-      for (let cell = starts[i]; cell < starts[i + 1]; cell++) {
-        if (partners[cell] === i) continue;
-        pointers[i + 1]++;
-        pointers[partners[cell] + 1]++;
-      }
-    }
-    for (let i = 0; i < n; i++) pointers[i + 1] += pointers[i] + 1;
-    const next = pointers.slice();
-    const [indices, sources] = [new Int32Array(pointers[n]), new Int32Array(pointers[n])];
-    for (let i = 0; i < n; i++) {
-      let own = 0;
-      for (let cell = starts[i]; cell < starts[i + 1]; cell++) {
-        const j = partners[cell];
-        if (j === i) own = cell;
-        else {
-          sources[next[i]] = sources[next[j]] = firstCell + cell;
-          indices[next[i]++] = j;
-          indices[next[j]++] = i;
-        }
-      }
-      if (own) this.#doubled.push([next[i], firstCell + own]);
-      sources[next[i]] = indices[next[i]++] = i;
-    }
-    return [assembledMatrix({ rows: n, columns: n, pointers, indices }), sources];
+  /** Moves to the point in the heap. */
+  compute(): this {
+    this.#pass.run();
+    this.#sparse = undefined;
+    return this;
   }
 
-  /** At the point in the heap. Valid until the next call. */
-  compute(): AssembledMatrix {
+  get sparse(): Sparse {
     const { heap } = this;
-    heap.clear(this.#sums, this.#length);
-    for (const sweep of this.#sweeps) sweep.run();
-    const [sums, sources, { values }] = [
-      heap.view(this.#sums, this.#length),
-      this.#sources,
-      this.#matrix,
-    ];
-    for (let k = 0; k < values.length; k++) values[k] = sums[sources[k]];
-    for (const [entry, cell] of this.#doubled) values[entry] += 2 * sums[cell];
-    return this.#matrix;
+    const { n, size } = this.unknowns;
+    return (this.#sparse ??= heap.during(() => {
+      this.#mirror ??= new Mirror(this.#cells, this.#couplings, n, size, heap.allIntegers());
+      return this.#mirror.of(heap.view(this.#sums, size + this.#cells.count));
+    }));
+  }
+
+  multiply(v: Float64Array, out: Float64Array): Task {
+    const { heap } = this;
+    const { n, size } = this.unknowns;
+    heap.during(() => {
+      this.#product ??= new CellProduct(heap, n, this.#cells, this.#sums, this.#sums + size + 1);
+      this.#product.multiply(v, out);
+    });
+    return DONE;
   }
 }

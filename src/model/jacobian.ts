@@ -1,9 +1,10 @@
 import type { Heap } from '../autodiff/tape/heap.js';
+import { ASSEMBLED, type Assembled } from '../linalg/matrix.js';
+import { withValues, type Sparse } from '../linalg/sparse/pattern.js';
 import { checkFits } from '../support/limits.js';
 import { placeOf } from './access.js';
-import { assembledMatrix, type AssembledMatrix } from './assembled.js';
 import type { Blocks } from './blocks.js';
-import type { Sweep } from './sweep.js';
+import { Pass } from './pass.js';
 
 /** Up to this many numbers, a loop copies faster than a call. */
 const SHORT_RUN = 32;
@@ -13,7 +14,7 @@ function differentiate(
   heap: Heap,
   blocks: Blocks,
   sharesPattern: boolean,
-): { sweep: Sweep; at: number; rows: number[][] } {
+): { pass: Pass; at: number; rows: number[][] } {
   const { sweep, expansion } = blocks.begin();
   const { builder } = sweep;
   const planes = expansion.values.map((_, i) => {
@@ -31,13 +32,14 @@ function differentiate(
   );
   const at = heap.allocate(terms.length * blocks.count);
   terms.forEach((term, k) => sweep.write(term, { at: at + k, stride: terms.length, adds: false }));
-  return { sweep, at, rows };
+  return { pass: new Pass(heap, [sweep], at, terms.length * blocks.count, false), at, rows };
 }
 
 /** The Jacobian of some parts' values, end to end. Blocks write its entries in the order of its rows. */
-export class BlockJacobian {
-  readonly #matrix: AssembledMatrix;
-  readonly #sweeps: Sweep[];
+export class BlockJacobian implements Assembled {
+  readonly [ASSEMBLED] = true;
+  readonly sparse: Sparse;
+  readonly #passes: Pass[];
   /** The start and the end in the heap of each run of entries that no fixed row breaks. */
   readonly #runs: number[] = [];
 
@@ -49,7 +51,7 @@ export class BlockJacobian {
     sharesPattern: boolean,
   ) {
     const programs = parts.map((blocks) => differentiate(heap, blocks, sharesPattern));
-    this.#sweeps = programs.map(({ sweep }) => sweep);
+    this.#passes = programs.map(({ pass }) => pass);
     const m = parts.reduce((sum, { count, width }) => sum + count * width, 0);
     const room = parts.reduce(
       (sum, { count }, p) => sum + count * programs[p].rows.flat().length,
@@ -62,7 +64,7 @@ export class BlockJacobian {
       this.#list(blocks, programs[p], n, pointers.subarray(row), indices);
       row += blocks.count * blocks.width;
     });
-    this.#matrix = assembledMatrix({
+    this.sparse = withValues({
       rows: m,
       columns: n,
       pointers,
@@ -99,10 +101,10 @@ export class BlockJacobian {
     this.#runs.push(start, place);
   }
 
-  /** At the point in the heap. Valid until the next call. */
-  compute(): AssembledMatrix {
-    for (const sweep of this.#sweeps) sweep.run();
-    const [runs, { values }, { data }] = [this.#runs, this.#matrix, this.heap];
+  /** Moves to the point in the heap. */
+  compute(): this {
+    for (const pass of this.#passes) pass.run();
+    const [runs, { values }, { data }] = [this.#runs, this.sparse, this.heap];
     for (let r = 0, next = 0; r < runs.length; r += 2) {
       const start = runs[r];
       const length = runs[r + 1] - start;
@@ -110,6 +112,6 @@ export class BlockJacobian {
       else for (let k = 0; k < length; k++) values[next + k] = data[start + k];
       next += length;
     }
-    return this.#matrix;
+    return this;
   }
 }

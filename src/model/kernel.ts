@@ -11,15 +11,15 @@ const [BLOCK, END, ADDRESS] = [0, 1, 2];
 class SweepWriter {
   readonly code = new Assembler(2, 1);
 
-  constructor({ terms, outputs }: Program, accesses: readonly Access[]) {
+  constructor({ terms, outputs }: Program, accesses: readonly Access[], isCareful: boolean) {
     const { code } = this;
     const pairs: Pair[] = [];
     code.plain('loop');
     for (const term of terms) {
       const operands = term.operands.map(({ register }) => pairs[register]);
-      pairs.push(
-        term.op === 'input' ? this.#load(accesses[term.number]) : emitTerm(code, term, operands, 2),
-      );
+      if (term.op === 'input') pairs.push(this.#load(accesses[term.number]));
+      else if (term.op === 'chain' && !isCareful) pairs.push(code.apply('mul', ...operands));
+      else pairs.push(emitTerm(code, term, operands, 2));
     }
     for (const { term, address } of outputs)
       this.#store(accesses[address] as Destination, pairs[term.register]);
@@ -74,8 +74,8 @@ class SweepWriter {
 }
 
 /** A kernel that takes its first block and its end, which are an even number apart. */
-export function compileSweep(program: Program, accesses: readonly Access[]): KernelSource {
+export function compileSweep(program: Program, accesses: readonly Access[], isCareful: boolean): KernelSource {
   return fitsOneFunction(program)
-    ? new SweepWriter(program, accesses).code.finish()
+    ? new SweepWriter(program, accesses, isCareful).code.finish()
     : () => undefined;
 }

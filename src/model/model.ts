@@ -4,7 +4,7 @@ import type {
   JacobianFunction,
   ResidualFunction,
 } from '../derivatives/callbacks.js';
-import type { MatrixInput } from '../linalg/matrix.js';
+import type { Assembled, MatrixInput } from '../linalg/matrix.js';
 import { multiply } from '../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
 import { WHOLE_HESSIAN, type FunctionConstraint } from '../minimize/constraint-options.js';
@@ -15,11 +15,15 @@ import { BlockHessian } from './hessian.js';
 import { BlockJacobian } from './jacobian.js';
 import { asCost } from './losses.js';
 import type { Part } from './parts.js';
+import { Pass } from './pass.js';
 import { COMPILE_FROM } from './sweep.js';
 import { Unknowns } from './unknowns.js';
 
 const valueCount = (parts: readonly Blocks[]): number =>
   parts.reduce((sum, { count, width }) => sum + count * width, 0);
+
+/** The solver takes such a matrix wherever it takes a user's. */
+const asInput = (matrix: Assembled): MatrixInput => matrix as unknown as MatrixInput;
 
 /** Parts as the callbacks of a run. Each program and pattern is made when it is first needed, and kept. */
 export class Model {
@@ -96,7 +100,7 @@ export class Model {
         blocks.valuesInto(at + valueCount(parts.slice(0, p))),
       );
       return () => {
-        for (const sweep of sweeps) sweep.run();
+        for (const sweep of sweeps) sweep.run(true);
         return heap.read(at, values.length, values);
       };
     });
@@ -105,16 +109,27 @@ export class Model {
   #jacobianOf(parts: readonly Blocks[], sharesPattern: boolean): JacobianFunction {
     return this.#callback(() => {
       const jacobian = new BlockJacobian(this.#heap, parts, this.unknowns.n, sharesPattern);
-      return () => jacobian.compute();
+      return () => asInput(jacobian.compute());
     });
   }
 
   #sumOf(parts: readonly Blocks[]): Differentiable {
     const heap = this.#heap;
     const { n, size } = this.unknowns;
-    const values = this.#valuesOf(parts);
     return {
-      f: (x) => sumOf(values(x)),
+      f: this.#callback(() => {
+        const at = heap.allocate(1);
+        const sweeps = parts.map((blocks) => {
+          const { sweep, expansion } = blocks.begin();
+          sweep.write(expansion.values[0], { at, stride: 0, adds: true });
+          return sweep;
+        });
+        return () => {
+          heap.data[at] = 0;
+          for (const sweep of sweeps) sweep.run(true);
+          return heap.data[at];
+        };
+      }),
       grad: this.#callback(() => {
         const at = heap.allocate(size);
         const sweeps = parts.map((blocks) => {
@@ -126,15 +141,15 @@ export class Model {
           }
           return sweep;
         });
+        const pass = new Pass(heap, sweeps, at, size, true);
         return (out) => {
-          heap.clear(at, size);
-          for (const sweep of sweeps) sweep.run();
+          pass.run();
           return heap.read(at, n, out);
         };
       }),
       hessian: this.#callback(() => {
         const hessian = new BlockHessian(heap, parts, this.unknowns);
-        return (): MatrixInput => hessian.compute();
+        return () => asInput(hessian.compute());
       }),
     };
   }
@@ -147,7 +162,7 @@ export class Model {
       const hessian = new BlockHessian(heap, parts, this.unknowns, at);
       return (weights): Sparse => {
         heap.data.set(weights, at);
-        return hessian.compute();
+        return hessian.compute().sparse;
       };
     });
     return parts.map((blocks, p) => ({
@@ -175,10 +190,4 @@ export class Model {
     }
     return '';
   }
-}
-
-function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < values.length; k++) sum += values[k];
-  return sum;
 }

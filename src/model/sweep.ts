@@ -19,7 +19,8 @@ export class Sweep {
   readonly builder = new Builder();
   readonly #accesses: Access[] = [];
   #program: Program | undefined;
-  #source: KernelSource | undefined;
+  /** The quick kernel, and the careful one. */
+  readonly #sources: KernelSource[] = [];
   /** Where the plain twin keeps each input's and output's tile. */
   #tiles: number[] | undefined;
 
@@ -38,7 +39,8 @@ export class Sweep {
     this.builder.output(term, 'store');
   }
 
-  run(): void {
+  /** @param isCareful Whether a zero factor of the chain rule must win over NaN and Infinity. */
+  run(isCareful: boolean): void {
     const { heap, count } = this;
     const program = (this.#program ??= this.builder.finish());
     if (program.outputs.length === 0) return;
@@ -46,7 +48,7 @@ export class Sweep {
     const kernel =
       memory &&
       count >= COMPILE_FROM &&
-      (this.#source ??= compileSweep(program, this.#accesses))(memory);
+      (this.#sources[Number(isCareful)] ??= compileSweep(program, this.#accesses, isCareful))(memory);
     const paired = kernel ? count - (count % 2) : 0;
     for (let first = 0; kernel && first < paired; first += CHUNK)
       kernel(first, Math.min(first + CHUNK, paired));

@@ -72,9 +72,10 @@ export class SparseHessian implements SparseSource {
     return !!this.#matrix && isDominant(this.#matrix, shift, face);
   }
 
-  /** Differences are more exact along a smooth vector than entry by entry, so they go on. */
+  /** Differences are more exact along a smooth vector than entry by entry, so they go on. So does a stored matrix. */
   standIn(inverse: ShiftedInverse | undefined): void {
-    this.#standIn = inverse?.multiply && !this.productError ? inverse : undefined;
+    const isWanted = !this.productError && !this.objective.curvature.cheap;
+    this.#standIn = inverse?.multiply && isWanted ? inverse : undefined;
   }
 
   multiply(v: Float64Array, out: Float64Array): Task {
