@@ -1,5 +1,5 @@
 /** ρ(z), ρ′(z) and ρ″(z), where z is a squared residual over the squared `lossScale`. */
-type Rho = readonly [(z: number) => number, (z: number) => number, (z: number) => number];
+export type Rho = readonly [(z: number) => number, (z: number) => number, (z: number) => number];
 
 export const ROBUST = {
   soft_l1: [
@@ -24,6 +24,11 @@ export const LOSS_NAMES = ['linear', ...Object.keys(ROBUST)];
 /** A residual that has changed by a share of itself keeps this many times that share of ρ′ as its curvature. */
 const CAUTION = 1.5;
 const LEAST_FLOOR = 0.01;
+
+/** The least share of ρ′ that a residual has as its curvature, after it has changed by this share of itself. */
+export function floorAfter(change: number): number {
+  return change < 1 / CAUTION ? Math.max(LEAST_FLOOR, CAUTION * change) : 1;
+}
 
 export type Loss = Pick<RobustLoss, 'cost' | 'slopes' | 'moveTo' | 'reweight'>;
 
@@ -67,8 +72,7 @@ export class RobustLoss {
     const floors = (this.#floors ??= new Float64Array(residuals.length).fill(1));
     if (residuals.every((entry, i) => entry === last[i])) return;
     for (let i = 0; i < residuals.length; i++) {
-      const change = Math.abs(1 - last[i] / residuals[i]);
-      floors[i] = change < 1 / CAUTION ? Math.max(LEAST_FLOOR, CAUTION * change) : 1;
+      floors[i] = floorAfter(Math.abs(1 - last[i] / residuals[i]));
     }
     last.set(residuals);
   }

@@ -22,6 +22,14 @@ import type { TangentSpace } from './tangent-space.js';
 
 const NAME = 'jacobian(x)';
 
+/** A model's Jacobian that is yet to be computed, which it can do in a tangent space's coordinates at once. */
+export class DeferredJacobian {
+  constructor(
+    readonly byVariables: () => Sparse,
+    readonly timesBases: (bases: Float64Array) => Sparse,
+  ) {}
+}
+
 /** The user's Jacobian times the basis of a tangent space. It stays dense, sparse or an operator. */
 export class JacobianPullback {
   #copy: SparseMatrix | undefined;
@@ -36,6 +44,10 @@ export class JacobianPullback {
     // A copy, because an operator may keep it for its products.
     const x = space.x.slice();
     const value = yield* this.callback.value(x);
+    if (value instanceof DeferredJacobian) {
+      if (space.layout.fillsMatrices) return this.#sparse(value.byVariables(), space);
+      return new SparseJacobian(value.timesBases(space.bases));
+    }
     if (isSparse(value)) {
       return this.#sparse((this.#copy = ownSparse(value, NAME, m, x.length, this.#copy)), space);
     }

@@ -61,11 +61,17 @@ export class Layout {
   length = 0;
   dimension = 0;
   slots = 0;
+  /** The numbers in the bases of the curved parts, written out. */
+  readonly basisEntries: number;
 
   constructor(structure: Structure) {
     checkFits(sizeOf(structure, 'length'), 'A manifold');
     this.#add(structure);
     this.curved = this.parts.filter((part) => !isFlat(part));
+    this.basisEntries = this.curved.reduce(
+      (sum, { geometry }) => sum + geometry.length * geometry.dimension,
+      0,
+    );
     this.fillsMatrices = this.curved.some(({ geometry }) => geometry.length > WRITTEN_UP_TO);
   }
 

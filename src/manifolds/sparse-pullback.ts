@@ -1,4 +1,11 @@
-import { areRowsEqual, doubled, transpose, withValues, type Pattern, type Sparse } from '../linalg/sparse/pattern.js';
+import {
+  areRowsEqual,
+  doubled,
+  transpose,
+  withValues,
+  type Pattern,
+  type Sparse,
+} from '../linalg/sparse/pattern.js';
 import { isFlat } from './euclidean.js';
 import type { Layout } from './layout.js';
 import type { TangentSpace } from './tangent-space.js';
@@ -50,7 +57,11 @@ export class ColumnPullback {
       return latest[first];
     };
     for (let i = 0; i < rows; starts[++i] = count) {
-      if (i > 0 && areRowsEqual(pattern, i - 1, i) && (!own || firsts[own[i]] === firsts[own[i - 1]])) {
+      if (
+        i > 0 &&
+        areRowsEqual(pattern, i - 1, i) &&
+        (!own || firsts[own[i]] === firsts[own[i - 1]])
+      ) {
         if (2 * count - starts[i - 1] > columns.length) columns = doubled(columns);
         for (let k = starts[i - 1]; k < starts[i]; k++) columns[count++] = columns[k];
         continue;
@@ -60,7 +71,12 @@ export class ColumnPullback {
       for (let k = pointers[i]; k < pointers[i + 1]; k++) this.#places.push(placeOf(indices[k], i));
     }
     this.#runs.push(rows);
-    this.matrix = withValues({ rows, columns: layout.dimension, pointers: starts, indices: columns.subarray(0, count) });
+    this.matrix = withValues({
+      rows,
+      columns: layout.dimension,
+      pointers: starts,
+      indices: columns.subarray(0, count),
+    });
   }
 
   /** @param values Those of A. */
@@ -95,7 +111,8 @@ export class ColumnPullback {
           }
         }
         for (; left > 0; left--, basis++, place++) {
-          for (let k = first, at = place; k < end; k += step, at += outStep) out[at] += values[k] * bases[basis];
+          for (let k = first, at = place; k < end; k += step, at += outStep)
+            out[at] += values[k] * bases[basis];
         }
       }
     }

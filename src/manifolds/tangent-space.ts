@@ -122,10 +122,8 @@ export class TangentSpace implements Frame {
 
   /** The curved parts' bases in turn, each with a row per variable and a column per coordinate. */
   get bases(): Float64Array {
-    const { curved, length } = this.layout;
-    const bases = (this.#bases ??= new Float64Array(
-      curved.reduce((sum, { geometry }) => sum + geometry.length * geometry.dimension, 0),
-    ));
+    const { basisEntries, length } = this.layout;
+    const bases = (this.#bases ??= new Float64Array(basisEntries));
     if (this.#hasBases) return bases;
     const v = new Float64Array(length);
     let first = 0;

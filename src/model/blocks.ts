@@ -6,8 +6,8 @@ import { Sweep } from './sweep.js';
 import type { Trace } from './trace.js';
 import type { Unknowns } from './unknowns.js';
 
-/** Where the rows of an argument lie in the whole vector. Evenly spaced ones need no table. */
-function locate(heap: Heap, rows: Int32Array, { indices }: Rows): Access {
+/** Each block's place, from a place for each row of its group. Evenly spaced ones need no table. */
+export function locate(heap: Heap, rows: Int32Array, { indices }: Rows): Access {
   const count = (indices ?? rows).length;
   const placeOf = (k: number): number => rows[indices ? indices[k] : k];
   const [first, stride] = [placeOf(0), count > 1 ? placeOf(1) - placeOf(0) : 0];

@@ -3,7 +3,7 @@ import type { Builder, Term } from '../autodiff/code/program.js';
 import type { Trace } from './trace.js';
 
 /** A term for each node. `undefined` stands for zero. */
-type Plane = (Term | undefined)[];
+export type Plane = (Term | undefined)[];
 
 /** An entry of a symmetric matrix over a block's inputs, with `row` at least `column`. */
 export interface SecondDerivative {

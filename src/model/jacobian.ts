@@ -2,37 +2,47 @@ import type { Heap } from '../autodiff/tape/heap.js';
 import { ASSEMBLED, type Assembled } from '../linalg/matrix.js';
 import { withValues, type Sparse } from '../linalg/sparse/pattern.js';
 import { checkFits } from '../support/limits.js';
-import { placeOf } from './access.js';
+import { placeOf, type Access } from './access.js';
+import { alongResiduals } from './block-loss.js';
 import type { Blocks } from './blocks.js';
+import type { Columns } from './columns.js';
 import { Pass } from './pass.js';
 
 /** Up to this many numbers, a loop copies faster than a call. */
 const SHORT_RUN = 32;
 
-/** The program for one part's derivatives, and the inputs that each of a block's rows has entries for. */
-function differentiate(
-  heap: Heap,
-  blocks: Blocks,
-  sharesPattern: boolean,
-): { pass: Pass; at: number; rows: number[][] } {
+interface Program {
+  readonly pass: Pass;
+  /** Where it writes the entries, block by block and row by row. */
+  readonly at: number;
+  readonly indices: readonly Access[];
+  /** For each of a block's rows, which of those it has entries for. */
+  readonly rows: readonly number[][];
+}
+
+function differentiate(heap: Heap, blocks: Blocks, all: Columns): Program {
   const { sweep, expansion } = blocks.begin();
   const { builder } = sweep;
-  const planes = expansion.values.map((_, i) => {
+  const { kind, loss } = blocks.part;
+  const columns = all.of(blocks, sweep);
+  let entries = expansion.values.map((_, i) => {
     const weights = [];
     weights[i] = builder.constant(1);
-    return expansion.adjoints(weights);
+    const plane = expansion.adjoints(weights).slice(0, blocks.inputs.length);
+    return columns.map(({ entryOf }) => entryOf(plane));
   });
-  let rows = planes.map((plane) => blocks.variables.filter((input) => plane[input]));
+  if (loss && entries.length > 1) entries = alongResiduals(builder, expansion.values, entries);
+  let rows = entries.map((row) => [...columns.keys()].filter((j) => row[j]));
   // JᵀJ is formed a run of equal rows at a time, which is worth some zeros.
-  const all = blocks.variables.filter((input) => planes.some((plane) => plane[input]));
-  if (sharesPattern && all.length * rows.length <= 2 * rows.flat().length)
-    rows = rows.map(() => all);
-  const terms = rows.flatMap((row, i) =>
-    row.map((input) => planes[i][input] ?? builder.constant(0)),
-  );
+  const used = [...columns.keys()].filter((j) => entries.some((row) => row[j]));
+  if (kind === 'residuals' && used.length * rows.length <= 2 * rows.flat().length) {
+    rows = rows.map(() => used);
+  }
+  const terms = rows.flatMap((row, i) => row.map((j) => entries[i][j] ?? builder.constant(0)));
   const at = heap.allocate(terms.length * blocks.count);
   terms.forEach((term, k) => sweep.write(term, { at: at + k, stride: terms.length, adds: false }));
-  return { pass: new Pass(heap, [sweep], at, terms.length * blocks.count, false), at, rows };
+  const pass = new Pass(heap, [sweep], at, terms.length * blocks.count, false);
+  return { pass, at, indices: columns.map(({ index }) => index), rows };
 }
 
 /** The Jacobian of some parts' values, end to end. Blocks write its entries in the order of its rows. */
@@ -43,14 +53,13 @@ export class BlockJacobian implements Assembled {
   /** The start and the end in the heap of each run of entries that no fixed row breaks. */
   readonly #runs: number[] = [];
 
-  /** @param sharesPattern Whether the rows of a block should have the same columns. */
   constructor(
     private readonly heap: Heap,
     parts: readonly Blocks[],
-    n: number,
-    sharesPattern: boolean,
+    columns: Columns,
   ) {
-    const programs = parts.map((blocks) => differentiate(heap, blocks, sharesPattern));
+    const n = columns.count;
+    const programs = parts.map((blocks) => differentiate(heap, blocks, columns));
     this.#passes = programs.map(({ pass }) => pass);
     const m = parts.reduce((sum, { count, width }) => sum + count * width, 0);
     const room = parts.reduce(
@@ -61,7 +70,7 @@ export class BlockJacobian implements Assembled {
     const [pointers, indices] = [new Int32Array(m + 1), new Int32Array(room)];
     let row = 0;
     parts.forEach((blocks, p) => {
-      this.#list(blocks, programs[p], n, pointers.subarray(row), indices);
+      this.#list(blocks.count, programs[p], n, pointers.subarray(row), indices);
       row += blocks.count * blocks.width;
     });
     this.sparse = withValues({
@@ -74,18 +83,17 @@ export class BlockJacobian implements Assembled {
 
   /** Lists one part's entries, from `pointers[0]` on. */
   #list(
-    { count, inputs, variables }: Blocks,
-    { at, rows }: { at: number; rows: number[][] },
+    count: number,
+    { at, rows, indices: accesses }: Program,
     n: number,
     pointers: Int32Array,
     indices: Int32Array,
   ): void {
     const integers = this.heap.allIntegers();
-    const columns = new Int32Array(inputs.length);
+    const columns = new Int32Array(accesses.length);
     let [entry, row, place, start] = [pointers[0], 0, at, at];
     for (let k = 0; k < count; k++) {
-      for (let j = 0; j < variables.length; j++)
-        columns[variables[j]] = placeOf(inputs[variables[j]], k, integers);
+      for (let j = 0; j < columns.length; j++) columns[j] = placeOf(accesses[j], k, integers);
       for (let i = 0; i < rows.length; i++) {
         const own = rows[i];
         for (let j = 0; j < own.length; j++, place++) {

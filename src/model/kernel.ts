@@ -4,12 +4,13 @@ import type { Program } from '../autodiff/code/program.js';
 import { fitsOneFunction } from '../autodiff/fusion/compiler.js';
 import type { Access, Destination } from './access.js';
 
-/** The parameters: the next block, and the end. Then a local for an address. */
-const [BLOCK, END, ADDRESS] = [0, 1, 2];
+/** The parameters: the next block, the end, and the place of two numbers. Then a local for an address. */
+const [BLOCK, END, LANES, ADDRESS] = [0, 1, 2, 3];
 
 /** Writes a program as a loop that takes two blocks at a time, one in each lane. */
 class SweepWriter {
-  readonly code = new Assembler(2, 1);
+  readonly code = new Assembler(3, 1);
+  readonly #mask = this.code.apply('ne', this.code.get(LANES).indexed('load', 0).pop(), 0);
 
   constructor({ terms, outputs }: Program, accesses: readonly Access[], isCareful: boolean) {
     const { code } = this;
@@ -62,6 +63,7 @@ class SweepWriter {
   #store(destination: Destination, value: Pair): void {
     const { code } = this;
     const isShared = destination.stride === 0;
+    if (destination.adds) value = code.apply('and', value, this.#mask);
     if (isShared) value = code.add(value, code.lane(value, 1));
     for (const lane of isShared ? [0] : [0, 1]) {
       const offset = this.#address(destination, lane);
@@ -73,8 +75,15 @@ class SweepWriter {
   }
 }
 
-/** A kernel that takes its first block and its end, which are an even number apart. */
-export function compileSweep(program: Program, accesses: readonly Access[], isCareful: boolean): KernelSource {
+/**
+ * A kernel that takes its first block, its end, which is an even number on, and the address of a
+ * number for each lane. A lane with a zero adds nothing.
+ */
+export function compileSweep(
+  program: Program,
+  accesses: readonly Access[],
+  isCareful: boolean,
+): KernelSource {
   return fitsOneFunction(program)
     ? new SweepWriter(program, accesses, isCareful).code.finish()
     : () => undefined;

@@ -1,62 +1,24 @@
 import { BINARY, UNARY, unaryRule, type Rule } from '../autodiff/rules.js';
 import { ROBUST, RobustLoss, type Loss } from '../least-squares/loss.js';
+import { dot } from '../linalg/dense.js';
+import { BlockLoss } from './block-loss.js';
 import type { Part, ResidualsOptions } from './parts.js';
 import type { Operation, Trace } from './trace.js';
 
 type Robust = keyof typeof ROBUST;
 
-/**
- * ½·C²·Σρ(‖r‖²/C²) over blocks of residuals. Its model weights each block by √ρ′, which lies above
- * the cost, since every ρ here is concave.
- */
-class BlockLoss implements Loss {
-  constructor(
-    private readonly rho: readonly ((z: number) => number)[],
-    private readonly scale: number,
-    private readonly width: number,
-  ) {}
-
-  #sizeOf(residuals: Float64Array, first: number): number {
-    let sum = 0;
-    for (let i = first; i < first + this.width; i++) sum += residuals[i] * residuals[i];
-    return sum / this.scale ** 2;
-  }
-
-  cost(residuals: Float64Array): number {
-    let sum = 0;
-    for (let first = 0; first < residuals.length; first += this.width) {
-      const z = this.#sizeOf(residuals, first);
-      // A bounded ρ must not turn an infinite residual into a finite cost.
-      sum += this.rho[0](z) + 0 * z;
-    }
-    return 0.5 * this.scale ** 2 * sum;
-  }
-
-  slopes(residuals: Float64Array, out: Float64Array): void {
-    for (let first = 0; first < residuals.length; first += this.width) {
-      const slope = this.rho[1](this.#sizeOf(residuals, first));
-      for (let i = first; i < first + this.width; i++) out[i] = slope * residuals[i];
-    }
-  }
-
-  moveTo(): void {}
-
-  reweight(
-    residuals: Float64Array,
-    _: number | undefined,
-    weights: Float64Array,
-    out: Float64Array,
-  ): void {
-    for (let first = 0; first < residuals.length; first += this.width) {
-      const weight = Math.sqrt(this.rho[1](this.#sizeOf(residuals, first)));
-      for (let i = first; i < first + this.width; i++)
-        out[i] = (weights[i] = weight) * residuals[i];
-    }
-  }
-}
+const SQUARES: Loss = {
+  cost: (residuals) => dot(residuals, residuals) / 2,
+  slopes: (residuals, out) => out.set(residuals),
+  moveTo() {},
+  reweight(residuals, _, weights, out) {
+    weights.fill(1);
+    out.set(residuals);
+  },
+};
 
 function lossOfPart({ loss, trace: { outputs } }: Part): Loss {
-  if (!loss) return new BlockLoss([(z) => z, () => 1], 1, 1);
+  if (!loss) return SQUARES;
   const [name, scale] = [loss.loss as Robust, loss.lossScale];
   return outputs.length === 1
     ? new RobustLoss(name, scale)

@@ -7,10 +7,12 @@ import type {
 import type { Assembled, MatrixInput } from '../linalg/matrix.js';
 import { multiply } from '../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
+import { DeferredJacobian } from '../manifolds/jacobian-pullback.js';
 import { WHOLE_HESSIAN, type FunctionConstraint } from '../minimize/constraint-options.js';
 import { shifted } from './access.js';
 import { Analyses } from './analyses.js';
 import { Blocks } from './blocks.js';
+import { byVariables, TangentColumns } from './columns.js';
 import { BlockHessian } from './hessian.js';
 import { BlockJacobian } from './jacobian.js';
 import { asCost } from './losses.js';
@@ -23,7 +25,8 @@ const valueCount = (parts: readonly Blocks[]): number =>
   parts.reduce((sum, { count, width }) => sum + count * width, 0);
 
 /** The solver takes such a matrix wherever it takes a user's. */
-const asInput = (matrix: Assembled): MatrixInput => matrix as unknown as MatrixInput;
+const asInput = (matrix: Assembled | DeferredJacobian): MatrixInput =>
+  matrix as unknown as MatrixInput;
 
 /** Parts as the callbacks of a run. Each program and pattern is made when it is first needed, and kept. */
 export class Model {
@@ -62,7 +65,7 @@ export class Model {
     if (hasCosts || terms.length === 0) this.objective = this.#sumOf(terms);
     else
       this.residuals = Object.assign(this.#valuesOf(terms), {
-        linearize: this.#jacobianOf(terms, true),
+        linearize: this.#jacobianOf(terms),
       });
     this.constraints = this.#limit(this.#blocks.filter(({ part }) => part.kind === 'constraints'));
   }
@@ -106,11 +109,28 @@ export class Model {
     });
   }
 
-  #jacobianOf(parts: readonly Blocks[], sharesPattern: boolean): JacobianFunction {
-    return this.#callback(() => {
-      const jacobian = new BlockJacobian(this.#heap, parts, this.unknowns.n, sharesPattern);
-      return () => asInput(jacobian.compute());
+  #jacobianOf(parts: readonly Blocks[]): JacobianFunction {
+    const [heap, { unknowns }] = [this.#heap, this];
+    const plain = this.#callback(() => {
+      const jacobian = new BlockJacobian(heap, parts, byVariables(unknowns));
+      return () => jacobian.compute();
     });
+    if (!unknowns.manifold) return (x) => asInput(plain(x));
+    const inTangents = this.#callback(() => {
+      const columns = new TangentColumns(heap, unknowns);
+      const jacobian = new BlockJacobian(heap, parts, columns);
+      return (bases) => {
+        columns.load(bases);
+        return jacobian.compute().sparse;
+      };
+    });
+    return (x) =>
+      asInput(
+        new DeferredJacobian(
+          () => plain(x).sparse,
+          (bases) => inTangents(x, bases),
+        ),
+      );
   }
 
   #sumOf(parts: readonly Blocks[]): Differentiable {
@@ -168,7 +188,7 @@ export class Model {
     return parts.map((blocks, p) => ({
       ...(blocks.count > 0 ? blocks.part.limits : { equals: 0 }),
       fn: this.#valuesOf([blocks]),
-      jacobian: this.#jacobianOf([blocks], false),
+      jacobian: this.#jacobianOf([blocks]),
       hvp: Object.assign(
         (x: Float64Array, own: Float64Array, v: Float64Array, out: Float64Array) => {
           const weights = new Float64Array(m);

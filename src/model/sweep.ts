@@ -23,11 +23,15 @@ export class Sweep {
   readonly #sources: KernelSource[] = [];
   /** Where the plain twin keeps each input's and output's tile. */
   #tiles: number[] | undefined;
+  /** Where the kernel finds which of its lanes count. */
+  readonly #lanes: number;
 
   constructor(
     private readonly heap: Heap,
     private readonly count: number,
-  ) {}
+  ) {
+    this.#lanes = heap.allocate(3);
+  }
 
   read(access: Access): Term {
     this.#accesses.push(access);
@@ -48,12 +52,21 @@ export class Sweep {
     const kernel =
       memory &&
       count >= COMPILE_FROM &&
-      (this.#sources[Number(isCareful)] ??= compileSweep(program, this.#accesses, isCareful))(memory);
-    const paired = kernel ? count - (count % 2) : 0;
-    for (let first = 0; kernel && first < paired; first += CHUNK)
-      kernel(first, Math.min(first + CHUNK, paired));
-    for (let first = paired; first < count; first += TILE)
-      this.#interpret(program, first, Math.min(TILE, count - first));
+      (this.#sources[Number(isCareful)] ??= compileSweep(program, this.#accesses, isCareful))(
+        memory,
+      );
+    if (!kernel) {
+      for (let first = 0; first < count; first += TILE)
+        this.#interpret(program, first, Math.min(TILE, count - first));
+      return;
+    }
+    heap.data.set([0, 1, 1], this.#lanes);
+    const paired = count - (count % 2);
+    for (let first = 0; first < paired; first += CHUNK) {
+      kernel(first, Math.min(first + CHUNK, paired), 8 * (this.#lanes + 1));
+    }
+    // An odd block goes with the one before it, which must not count twice.
+    if (paired < count) kernel(count - 2, count, 8 * this.#lanes);
   }
 
   #interpret(program: Program, first: number, length: number): void {

@@ -61,6 +61,11 @@ export class Unknowns {
     }
   }
 
+  /** In the order of x. */
+  get groups(): Iterable<Variables> {
+    return this.#groups.keys();
+  }
+
   placesOf(group: Variables): Int32Array {
     const places = this.#groups.get(group);
     if (places) return places;
