@@ -122,8 +122,9 @@ function grid(name, n) {
   return { blocks, byHand: () => minimize(f, grad, hvp, x0) };
 }
 
-if (!REFERENCE_DATA)
+if (!REFERENCE_DATA) {
   console.log('Set REFERENCE_DATA for the real pose graphs and bundle adjustments.\n');
+}
 if (REFERENCE_DATA && isAsked('spatial')) await besideCeres();
 if (REFERENCE_DATA && isAsked('fits')) {
   const cases = SPARSE_FILES.map((file) => [file, () => fit(file)]);

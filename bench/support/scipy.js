@@ -14,6 +14,9 @@ export const python = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
   (command) => command && spawnSync(command, ['-c', 'import scipy'], { env }).status === 0,
 );
 
+export const hasPythonModule = (name) =>
+  !!python && spawnSync(python, ['-c', `import ${name}`], { env }).status === 0;
+
 /** Runs a script that prints JSON. */
 export function runPython(command, input) {
   const { status, stdout, stderr } = spawnSync(python, ['-B', ...command], {

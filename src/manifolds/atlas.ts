@@ -43,7 +43,7 @@ export class Atlas implements Chart {
       () => LONGEST_DIFFERENCE,
     );
     this.active = center;
-    this.#visited = new TangentSpace(layout);
+    this.#visited = new TangentSpace(layout, context.space);
     this.#shift = new Float64Array(layout.dimension);
     this.#pullbacks = new Pullbacks(context, this);
   }

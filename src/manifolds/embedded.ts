@@ -14,6 +14,7 @@ export class Embedded implements Geometry {
   readonly dimension: number;
   /** The reflections that span the normals, and the gradient's normal part. */
   readonly slots: number;
+  readonly work: number;
   readonly isCompact = false;
   readonly #normals: number;
   readonly #reflections: Reflections;
@@ -23,6 +24,7 @@ export class Embedded implements Geometry {
     this.dimension = manifold.dimension;
     this.#normals = this.length - this.dimension;
     this.#reflections = new Reflections(this.length, this.#normals);
+    this.work = this.length * Math.max(1, this.#normals);
     this.slots = this.#reflections.slots + this.length;
   }
 
@@ -62,44 +64,42 @@ export class Embedded implements Geometry {
     return !this.project(x, at);
   }
 
-  orient({ x, data }: Frame, part: Part, previous: Frame | undefined): void {
-    const { length } = this;
-    const point = this.#copy(x, part.at);
+  orient(frame: Frame, part: Part, previous: Frame | undefined): void {
+    const point = this.#copy(frame.x, part.at);
     // The same draws at every point, so that their normal parts turn smoothly.
     const random = new Random(0);
     const draw = (): Float64Array => point.map(() => random.uniform());
-    const columns = new Float64Array(this.#normals * length);
-    for (let j = 0; j < this.#normals; j++) columns.set(this.#normal(point, draw()), j * length);
-    this.#reflections.factorize(columns, data, part.slot, previous?.data);
-    if (!previous) this.#checkDimension(data, part, point, draw());
+    for (let j = 0; j < this.#normals; j++) {
+      frame.data.set(this.#normal(point, draw()), frame.work + j * this.length);
+    }
+    this.#reflections.factorize(frame, part.slot, previous);
+    if (!previous) this.#checkDimension(frame, { ...part, at: 0, from: 0 }, point, draw());
   }
 
   /** With a wrong dimension, a run would miss directions and could end anywhere. */
-  #checkDimension(data: Float64Array, { slot }: Part, point: Float64Array, v: Float64Array): void {
+  #checkDimension(frame: Frame, part: Part, point: Float64Array, v: Float64Array): void {
     const tangent = this.#tangent(point, v);
-    for (const vector of [v, tangent]) this.#reflections.applyTranspose(data, slot, vector, 0);
-    v.fill(0, 0, this.#normals);
+    this.reduce(frame, part, v, v);
+    this.lift(frame, part, v, v);
     if (v.every((entry, i) => Math.abs(entry - tangent[i]) < 1e-6)) return;
     throw new RangeError(
       `manifold.toTangent must project orthogonally on a space of manifold.dimension, ${this.dimension}, directions.`,
     );
   }
 
-  lift(
-    { data }: Frame,
-    { at, from, slot }: Part,
-    coordinates: Float64Array,
-    v: Float64Array,
-  ): void {
-    v.fill(0, at, at + this.#normals);
-    copyRange(coordinates, from, this.dimension, v, at + this.#normals);
-    this.#reflections.apply(data, slot, v, at);
+  lift(frame: Frame, { at, from, slot }: Part, coordinates: Float64Array, v: Float64Array): void {
+    const { data, work } = frame;
+    data.fill(0, work, work + this.#normals);
+    copyRange(coordinates, from, this.dimension, data, work + this.#normals);
+    this.#reflections.apply(frame, slot, work);
+    copyRange(data, work, this.length, v, at);
   }
 
-  reduce({ data }: Frame, { at, from, slot }: Part, v: Float64Array, out: Float64Array): void {
-    const own = this.#copy(v, at);
-    this.#reflections.applyTranspose(data, slot, own, 0);
-    copyRange(own, this.#normals, this.dimension, out, from);
+  reduce(frame: Frame, { at, from, slot }: Part, v: Float64Array, out: Float64Array): void {
+    const { data, work } = frame;
+    copyRange(v, at, this.length, data, work);
+    this.#reflections.applyTranspose(frame, slot, work);
+    copyRange(data, work + this.#normals, this.dimension, out, from);
   }
 
   takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): void {

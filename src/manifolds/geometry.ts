@@ -1,8 +1,12 @@
 /** A point of a product of manifolds, with a basis of its tangent space. */
 export interface Frame {
   readonly x: Float64Array;
-  /** What each part keeps of its basis and its curvature. */
+  /** What each part keeps of its basis and its curvature, and from `work` on, scratch for any of them. */
   readonly data: Float64Array;
+  readonly work: number;
+  /** These two act on stretches of `data`, in SIMD if they are long. */
+  dot(a: number, b: number, length: number): number;
+  axpy(factor: number, from: number, to: number, length: number): void;
 }
 
 /** One factor of a product, and where it lies in the flat vectors. */
@@ -27,6 +31,8 @@ export interface Geometry {
   readonly dimension: number;
   /** The numbers that it keeps in a frame. */
   readonly slots: number;
+  /** The scratch that it needs there. */
+  readonly work?: number;
   /** Whether no path on it leads off to infinity. */
   readonly isCompact: boolean;
   /** Moves a point onto the manifold, or says why it cannot. */
@@ -58,6 +64,9 @@ export interface Geometry {
   ): void;
 }
 
+/** From this length, a call of a kernel is quicker than a loop. */
+export const LONG = 32;
+
 export function copyRange(
   source: Float64Array,
   from: number,
@@ -65,5 +74,6 @@ export function copyRange(
   target: Float64Array,
   to: number,
 ): void {
-  for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+  if (count >= LONG) target.set(source.subarray(from, from + count), to);
+  else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }

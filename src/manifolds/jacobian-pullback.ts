@@ -58,8 +58,9 @@ export class JacobianPullback {
 
   #sparse(matrix: Sparse, space: TangentSpace): Jacobian {
     const { layout } = space;
-    if (layout.fillsMatrices)
+    if (layout.fillsMatrices) {
       return this.#operator(new SparseJacobian(matrix), space, () => matrix);
+    }
     if (this.#plan?.identity !== matrix.identity) {
       this.#plan = { identity: matrix.identity, pullback: new ColumnPullback(layout, matrix) };
     }

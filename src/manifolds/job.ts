@@ -59,9 +59,10 @@ export const onManifold: Restate = (job, manifold) => {
     },
     createObjective(context) {
       // The start may have been moved into the bounds, or be that of a run within the run.
-      const center = new TangentSpace(layout);
-      if (!center.follow(run.center, context.start))
+      const center = new TangentSpace(layout, context.space);
+      if (!center.follow(run.center, context.start)) {
         throw new RangeError(`The start is too far out.`);
+      }
       const chart = new Atlas(context, center, !atlas);
       context.chart = chart;
       atlas ??= chart;

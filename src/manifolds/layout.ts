@@ -61,6 +61,7 @@ export class Layout {
   length = 0;
   dimension = 0;
   slots = 0;
+  work = 0;
   /** The numbers in the bases of the curved parts, written out. */
   readonly basisEntries: number;
 
@@ -87,6 +88,7 @@ export class Layout {
     this.length += structure.length;
     this.dimension += structure.dimension;
     this.slots += structure.slots;
+    this.work = Math.max(this.work, structure.work ?? 0);
   }
 
   /** A part's entries in a vector of this name. */
@@ -126,12 +128,13 @@ export class Layout {
     for (const part of this.parts) {
       const { at, from, geometry } = part;
       if (isFlat(part)) for (let i = 0; i < geometry.length; i++) out[from + i] = values[at + i];
-      else
+      else {
         out.fill(
           ofCurved(values.subarray(at, at + geometry.length), part),
           from,
           from + geometry.dimension,
         );
+      }
     }
     return out;
   }

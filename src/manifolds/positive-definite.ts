@@ -129,8 +129,9 @@ export class PositiveDefinite implements Geometry {
     const { n } = this;
     const coordinates = new Float64Array(this.dimension);
     for (let i = 0, next = 0; i < n; i++) {
-      for (let j = 0; j <= i; j++)
+      for (let j = 0; j <= i; j++) {
         coordinates[next++] = matrix[i * n + j] * (i === j ? 1 : Math.SQRT2);
+      }
     }
     return coordinates;
   }

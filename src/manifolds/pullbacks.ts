@@ -76,8 +76,9 @@ export class Pullbacks {
   }
 
   *#residuals(callback: Callback, y: Float64Array): Task<unknown> {
-    if (!this.atlas.active.place(y, this.#x))
+    if (!this.atlas.active.place(y, this.#x)) {
       return new Float64Array(this.#residualCount).fill(NaN);
+    }
     const result = yield* callback.value(this.#x);
     if (isVector(result)) this.#residualCount ||= entriesOf(result, callback.name).length;
     return result;

@@ -1,3 +1,5 @@
+import type { Frame } from './geometry.js';
+
 /** A reflection divides by 1 − σ·cos. It keeps its sign σ, and so turns smoothly, while that is at least this. */
 const LEAST_PIVOT = 0.25;
 
@@ -22,40 +24,37 @@ export class Reflections {
   }
 
   /**
-   * Finds Q from independent columns, which it overwrites. For orthonormal ones, Qᵀ takes column j
+   * Finds Q from k independent columns in the frame's scratch. For orthonormal ones, Qᵀ takes column j
    * to axis j times sign j.
-   * @param last Holds the reflections of nearby columns, at the same slot.
+   * @param previous Holds the reflections of nearby columns, at the same slot.
    */
-  factorize(columns: Float64Array, data: Float64Array, slot: number, last?: Float64Array): void {
+  factorize(frame: Frame, slot: number, previous: Frame | undefined): void {
     const { n, k } = this;
+    const { data, work } = frame;
     for (let j = 0; j < k; j++) {
-      const [column, vector] = [j * n, slot + k + j * n];
-      let sum = 0;
-      for (let i = j; i < n; i++) sum += columns[column + i] ** 2;
-      const norm = Math.sqrt(sum);
-      const cosine = columns[column + j] / norm;
-      const sign = (data[slot + j] = poleFor(cosine, last?.[slot + j] ?? 0));
+      const [column, vector] = [work + j * n + j, slot + k + j * n + j];
+      const norm = Math.sqrt(frame.dot(column, column, n - j));
+      const cosine = data[column] / norm;
+      const sign = (data[slot + j] = poleFor(cosine, previous?.data[slot + j] ?? 0));
       const factor = 1 / Math.sqrt(1 - sign * cosine);
-      for (let i = j; i < n; i++) data[vector + i] = (factor * columns[column + i]) / norm;
-      data[vector + j] -= factor * sign;
-      for (let later = j + 1; later < k; later++) this.#reflect(data, slot, j, columns, later * n);
+      for (let i = 0; i < n - j; i++) data[vector + i] = (factor * data[column + i]) / norm;
+      data[vector] -= factor * sign;
+      for (let later = j + 1; later < k; later++) this.#reflect(frame, slot, j, work + later * n);
     }
   }
 
-  /** Multiplies by Q the n numbers of v from `at`. */
-  apply(data: Float64Array, slot: number, v: Float64Array, at: number): void {
-    for (let j = this.k - 1; j >= 0; j--) this.#reflect(data, slot, j, v, at);
+  /** Multiplies by Q the n numbers of the frame's data from `at`. */
+  apply(frame: Frame, slot: number, at: number): void {
+    for (let j = this.k - 1; j >= 0; j--) this.#reflect(frame, slot, j, at);
   }
 
-  applyTranspose(data: Float64Array, slot: number, v: Float64Array, at: number): void {
-    for (let j = 0; j < this.k; j++) this.#reflect(data, slot, j, v, at);
+  applyTranspose(frame: Frame, slot: number, at: number): void {
+    for (let j = 0; j < this.k; j++) this.#reflect(frame, slot, j, at);
   }
 
-  #reflect(data: Float64Array, slot: number, j: number, v: Float64Array, at: number): void {
+  #reflect(frame: Frame, slot: number, j: number, at: number): void {
     const { n } = this;
-    const vector = slot + this.k + j * n;
-    let along = 0;
-    for (let i = j; i < n; i++) along += data[vector + i] * v[at + i];
-    for (let i = j; i < n; i++) v[at + i] -= along * data[vector + i];
+    const vector = slot + this.k + j * n + j;
+    frame.axpy(-frame.dot(vector, at + j, n - j), vector, at + j, n - j);
   }
 }

@@ -111,8 +111,9 @@ export class ColumnPullback {
           }
         }
         for (; left > 0; left--, basis++, place++) {
-          for (let k = first, at = place; k < end; k += step, at += outStep)
+          for (let k = first, at = place; k < end; k += step, at += outStep) {
             out[at] += values[k] * bases[basis];
+          }
         }
       }
     }

@@ -1,4 +1,4 @@
-import type { Frame, Geometry, Part } from './geometry.js';
+import { copyRange, type Frame, type Geometry, type Part } from './geometry.js';
 import { mapEigenvalues, symmetricProduct, times } from './matrices.js';
 import { Reflections } from './reflections.js';
 
@@ -18,9 +18,10 @@ export class Stiefel implements Geometry {
   readonly dimension: number;
   /** The reflections that give X⊥, and the symmetric part of Xᵀ·∇f. */
   readonly slots: number;
+  /** Two matrices. */
+  readonly work: number;
   readonly isCompact = true;
   readonly #reflections: Reflections;
-  #scratch: Float64Array[] | undefined;
 
   constructor(
     private readonly n: number,
@@ -28,14 +29,10 @@ export class Stiefel implements Geometry {
   ) {
     this.name = `stiefel(${n}, ${p})`;
     this.length = n * p;
+    this.work = 2 * n * p;
     this.dimension = n * p - (p * (p + 1)) / 2;
     this.#reflections = new Reflections(n, p);
     this.slots = this.#reflections.slots + p * p;
-  }
-
-  /** Two matrices, column by column. */
-  get #work(): Float64Array[] {
-    return (this.#scratch ??= [0, 1].map(() => new Float64Array(this.length)));
   }
 
   #own(vector: Float64Array, at: number): Float64Array {
@@ -76,26 +73,27 @@ export class Stiefel implements Geometry {
     return !this.project(x, at);
   }
 
-  orient({ x, data }: Frame, { at, slot }: Part, previous: Frame | undefined): void {
-    this.#reflections.factorize(this.#columnsOf(x, at), data, slot, previous?.data);
+  orient(frame: Frame, { at, slot }: Part, previous: Frame | undefined): void {
+    this.#takeColumns(frame, frame.x, at);
+    this.#reflections.factorize(frame, slot, previous);
   }
 
-  lift({ data }: Frame, part: Part, coordinates: Float64Array, v: Float64Array): void {
+  lift(frame: Frame, part: Part, coordinates: Float64Array, v: Float64Array): void {
     const { n, p } = this;
-    const { at, slot } = part;
-    const columns = this.#unpack(data, part, coordinates);
-    for (let j = 0; j < p; j++) {
-      this.#reflections.apply(data, slot, columns, j * n);
-      for (let i = 0; i < n; i++) v[at + i * p + j] = columns[j * n + i];
+    const { data, work } = frame;
+    this.#unpack(frame, part, coordinates);
+    for (let j = 0, column = work; j < p; j++, column += n) {
+      this.#reflections.apply(frame, part.slot, column);
+      for (let i = 0, at = part.at + j; i < n; i++, at += p) v[at] = data[column + i];
     }
   }
 
-  reduce({ data }: Frame, part: Part, v: Float64Array, coordinates: Float64Array): void {
+  reduce(frame: Frame, part: Part, v: Float64Array, coordinates: Float64Array): void {
     const { n, p } = this;
-    const columns = this.#columnsOf(v, part.at);
-    for (let j = 0; j < p; j++) this.#reflections.applyTranspose(data, part.slot, columns, j * n);
-    coordinates.fill(0, part.from, part.from + this.dimension);
-    this.#addPacked(data, part, columns, coordinates);
+    this.#takeColumns(frame, v, part.at);
+    for (let j = 0; j < p; j++)
+      this.#reflections.applyTranspose(frame, part.slot, frame.work + j * n);
+    this.#pack(frame, part, frame.work, coordinates);
   }
 
   takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): void {
@@ -104,65 +102,58 @@ export class Stiefel implements Geometry {
   }
 
   /** The Weingarten term −V·sym(Xᵀ·∇f) (Absil, Mahony and Trumpf, 2013). */
-  bend({ data }: Frame, part: Part, direction: Float64Array, out: Float64Array): void {
+  bend(frame: Frame, part: Part, direction: Float64Array, out: Float64Array): void {
     const { n, p } = this;
-    const pressure = part.slot + this.#reflections.slots;
-    const columns = this.#unpack(data, part, direction);
-    const image = this.#work[1].fill(0);
+    const { data, work } = frame;
+    const [pressure, image] = [part.slot + this.#reflections.slots, work + this.length];
+    this.#unpack(frame, part, out, image);
+    this.#unpack(frame, part, direction);
     for (let j = 0; j < p; j++) {
-      for (let k = 0; k < p; k++) {
-        const weight = data[pressure + k * p + j];
-        for (let i = 0; i < n; i++) image[j * n + i] -= weight * columns[k * n + i];
-      }
+      for (let k = 0; k < p; k++)
+        frame.axpy(-data[pressure + k * p + j], work + k * n, image + j * n, n);
     }
-    this.#addPacked(data, part, image, out);
+    this.#pack(frame, part, image, out);
   }
 
-  #columnsOf(matrix: Float64Array, at: number): Float64Array {
+  /** Copies a matrix into the frame's scratch, column by column. */
+  #takeColumns({ data, work }: Frame, matrix: Float64Array, first: number): void {
     const { n, p } = this;
-    const [columns] = this.#work;
-    for (let j = 0; j < p; j++) {
-      for (let i = 0; i < n; i++) columns[j * n + i] = matrix[at + i * p + j];
+    for (let j = 0, column = work; j < p; j++, column += n) {
+      for (let i = 0, at = first + j; i < n; i++, at += p) data[column + i] = matrix[at];
     }
-    return columns;
   }
 
-  /** Qᵀ·V for the tangent vector V with these coordinates: Ω with the reflections' signs, above K. */
-  #unpack(data: Float64Array, { from, slot }: Part, coordinates: Float64Array): Float64Array {
-    const { n, p } = this;
-    const [columns] = this.#work;
-    let next = from;
-    for (let j = 0; j < p; j++) {
-      columns[j * n + j] = 0;
-      for (let i = 0; i < j; i++) {
-        const turn = Math.SQRT1_2 * coordinates[next++];
-        columns[j * n + i] = data[slot + i] * turn;
-        columns[i * n + j] = -data[slot + j] * turn;
-      }
-    }
-    for (let j = 0; j < p; j++) {
-      for (let i = p; i < n; i++) columns[j * n + i] = coordinates[next++];
-    }
-    return columns;
-  }
-
-  /** Adds the adjoint of `#unpack`. */
-  #addPacked(
-    data: Float64Array,
+  /** The columns of Qᵀ·V for the tangent vector V with these coordinates: Ω with the reflections' signs, above K. */
+  #unpack(
+    { data, work }: Frame,
     { from, slot }: Part,
-    columns: Float64Array,
-    out: Float64Array,
+    coordinates: Float64Array,
+    to: number = work,
   ): void {
     const { n, p } = this;
     let next = from;
     for (let j = 0; j < p; j++) {
+      data[to + j * n + j] = 0;
       for (let i = 0; i < j; i++) {
-        const twice = data[slot + i] * columns[j * n + i] - data[slot + j] * columns[i * n + j];
-        out[next++] += Math.SQRT1_2 * twice;
+        const turn = Math.SQRT1_2 * coordinates[next++];
+        data[to + j * n + i] = data[slot + i] * turn;
+        data[to + i * n + j] = -data[slot + j] * turn;
       }
     }
+    for (let j = 0; j < p; j++, next += n - p)
+      copyRange(coordinates, next, n - p, data, to + j * n + p);
+  }
+
+  /** The adjoint of `#unpack`, which also undoes it. */
+  #pack({ data }: Frame, { from, slot }: Part, at: number, out: Float64Array): void {
+    const { n, p } = this;
+    let next = from;
     for (let j = 0; j < p; j++) {
-      for (let i = p; i < n; i++) out[next++] += columns[j * n + i];
+      for (let i = 0; i < j; i++) {
+        const twice = data[slot + i] * data[at + j * n + i] - data[slot + j] * data[at + i * n + j];
+        out[next++] = Math.SQRT1_2 * twice;
+      }
     }
+    for (let j = 0; j < p; j++, next += n - p) copyRange(data, at + j * n + p, n - p, out, next);
   }
 }

@@ -1,25 +1,53 @@
+import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
 import { isFlat } from './euclidean.js';
-import { copyRange, type Frame, type Part } from './geometry.js';
+import { copyRange, LONG, type Frame, type Part } from './geometry.js';
 import type { Layout } from './layout.js';
 
 /** A point of the manifold, with the coordinates around it. */
 export class TangentSpace implements Frame {
   readonly x: Float64Array;
   readonly data: Float64Array;
+  readonly work: number;
   /** The point's own coordinates. */
   readonly origin: Float64Array;
   /** Whether `bend` may be called. */
   hasGradient = false;
   /** The last that `place` was asked for, less the origin. */
   readonly #step: Float64Array;
+  readonly #kernels: Workspace['kernels'] | undefined;
+  readonly #offset: number;
   #bases: Float64Array | undefined;
   #hasBases = false;
 
-  constructor(readonly layout: Layout) {
+  /** @param parent Gives it memory for SIMD, until the run ends. */
+  constructor(
+    readonly layout: Layout,
+    parent?: Workspace,
+  ) {
     this.x = new Float64Array(layout.length);
-    this.data = new Float64Array(layout.slots);
+    const size = (this.work = layout.slots) + layout.work;
+    const space =
+      layout.work >= LONG ? parent?.child(size, strideOf(size), 'A tangent space') : undefined;
+    this.data = space?.vector() ?? new Float64Array(size);
+    this.#kernels = space?.kernels;
+    this.#offset = offsetOf(this.data);
     this.origin = new Float64Array(layout.dimension).fill(NaN);
     this.#step = new Float64Array(layout.dimension);
+  }
+
+  dot(a: number, b: number, length: number): number {
+    const [{ data }, offset] = [this, this.#offset];
+    if (this.#kernels && length >= LONG) return this.#kernels.dot(offset + a, offset + b, length);
+    let sum = 0;
+    for (let i = 0; i < length; i++) sum += data[a + i] * data[b + i];
+    return sum;
+  }
+
+  axpy(factor: number, from: number, to: number, length: number): void {
+    const [{ data }, offset] = [this, this.#offset];
+    if (this.#kernels && length >= LONG)
+      this.#kernels.axpy(factor, offset + from, offset + to, length);
+    else for (let i = 0; i < length; i++) data[to + i] += factor * data[from + i];
   }
 
   /** Takes a first point. */

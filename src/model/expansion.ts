@@ -76,8 +76,9 @@ export class Expansion {
       const tangents: Plane = [];
       tangents[row] = builder.constant(1);
       for (const { node, operands, first } of this.#steps) {
-        for (const side of [0, 1])
+        for (const side of [0, 1]) {
           this.#add(tangents, node, tangents[operands[side]], first![side]);
+        }
       }
       const plane: Plane = [];
       for (let k = this.#steps.length - 1; k >= 0; k--) {

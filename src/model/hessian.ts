@@ -90,10 +90,12 @@ export class BlockHessian implements Assembled, Operator {
     const sums = (this.#sums = heap.allocate(size + count + margin));
     heap.clear(sums + size + count, margin);
     const sweeps = programs.map(({ sweep, diagonal, couplings }) => {
-      for (const { input, term } of diagonal)
+      for (const { input, term } of diagonal) {
         sweep.write(term, { ...shifted(input, sums), adds: true });
-      for (const { term, table, stride } of couplings)
+      }
+      for (const { term, table, stride } of couplings) {
         sweep.write(term, { at: sums + size, table, stride, adds: true });
+      }
       return sweep;
     });
     this.#pass = new Pass(heap, sweeps, sums, size + count, true);

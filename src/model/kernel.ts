@@ -22,8 +22,9 @@ class SweepWriter {
       else if (term.op === 'chain' && !isCareful) pairs.push(code.apply('mul', ...operands));
       else pairs.push(emitTerm(code, term, operands, 2));
     }
-    for (const { term, address } of outputs)
+    for (const { term, address } of outputs) {
       this.#store(accesses[address] as Destination, pairs[term.register]);
+    }
     code.get(BLOCK).integer(2).plain('i32Add').set(BLOCK);
     code
       .get(BLOCK)

@@ -63,10 +63,11 @@ export class Model {
       ({ part, count }) => part.kind !== 'constraints' && count > 0,
     );
     if (hasCosts || terms.length === 0) this.objective = this.#sumOf(terms);
-    else
+    else {
       this.residuals = Object.assign(this.#valuesOf(terms), {
         linearize: this.#jacobianOf(terms),
       });
+    }
     this.constraints = this.#limit(this.#blocks.filter(({ part }) => part.kind === 'constraints'));
   }
 
@@ -145,9 +146,14 @@ export class Model {
           return sweep;
         });
         return () => {
-          heap.data[at] = 0;
-          for (const sweep of sweeps) sweep.run(true);
-          return heap.data[at];
+          let sum = (heap.data[at] = 0);
+          // A sum of sums has far less rounding than one long sum.
+          const flush = (): void => {
+            sum += heap.data[at];
+            heap.data[at] = 0;
+          };
+          for (const sweep of sweeps) sweep.run(true, flush);
+          return sum + heap.data[at];
         };
       }),
       grad: this.#callback(() => {
@@ -205,8 +211,9 @@ export class Model {
     for (const [p, blocks] of this.#blocks.entries()) {
       const values = this.#valuesOf([blocks])(x);
       const k = values.findIndex((value) => !Number.isFinite(value));
-      if (k >= 0)
+      if (k >= 0) {
         return ` Block ${Math.floor(k / blocks.width)} of part ${p}, ${blocks.part.kind}, gives ${values[k]}.`;
+      }
     }
     return '';
   }

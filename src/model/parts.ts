@@ -69,8 +69,9 @@ function readArgument(given: unknown, name: string): Rows | Data {
     };
   }
   const isShared = typeof given === 'number';
-  if (isShared || isVector(given))
+  if (isShared || isVector(given)) {
     return { table: readTable(isShared ? [given] : given, name), isShared };
+  }
   throw new TypeError(
     `${capital(name)} must be a group of variables, group.at(…) or an array of data, but it is ${describe(given)}.`,
   );
@@ -197,8 +198,9 @@ export function residuals(
 
 /** Adds to the objective the number that `fn` returns for each block. */
 export function costs(fn: BlockFunction, args: readonly Argument[]): Part {
-  if (arguments.length > 2)
+  if (arguments.length > 2) {
     throw new TypeError('costs takes no options. A loss belongs to residuals.');
+  }
   return new Part('costs', fn, args);
 }
 

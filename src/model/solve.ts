@@ -118,10 +118,11 @@ export function solve(parts: readonly Part[], options: SolveOptions = {}): Solve
   checkOptions(options, CHECKS, 'solve');
   const model = modelOf(parts);
   const { unknowns } = model;
-  if (unknowns.n === 0)
+  if (unknowns.n === 0) {
     throw new RangeError(
       'Every row that the parts use is fixed, so there is nothing to solve for.',
     );
+  }
   const answer = model.load();
   const result = model.analyses.during(() =>
     runSync(run(model, answer.subarray(0, unknowns.n), options)),
@@ -137,8 +138,9 @@ export function solve(parts: readonly Part[], options: SolveOptions = {}): Solve
     },
   };
   // Not enumerable, so that a result can be cloned and compared as any other.
-  for (const [name, value] of Object.entries(methods))
+  for (const [name, value] of Object.entries(methods)) {
     Object.defineProperty(result, name, { value });
+  }
   if (parts.every(({ kind }) => kind !== 'costs')) Object.assign(result, { cost: result.f });
   return result as SolveResult;
 }

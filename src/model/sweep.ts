@@ -43,8 +43,11 @@ export class Sweep {
     this.builder.output(term, 'store');
   }
 
-  /** @param isCareful Whether a zero factor of the chain rule must win over NaN and Infinity. */
-  run(isCareful: boolean): void {
+  /**
+   * @param isCareful Whether a zero factor of the chain rule must win over NaN and Infinity.
+   * @param afterChunk Called every few thousand blocks.
+   */
+  run(isCareful: boolean, afterChunk?: () => void): void {
     const { heap, count } = this;
     const program = (this.#program ??= this.builder.finish());
     if (program.outputs.length === 0) return;
@@ -56,14 +59,16 @@ export class Sweep {
         memory,
       );
     if (!kernel) {
-      for (let first = 0; first < count; first += TILE)
+      for (let first = 0; first < count; first += TILE) {
         this.#interpret(program, first, Math.min(TILE, count - first));
+      }
       return;
     }
     heap.data.set([0, 1, 1], this.#lanes);
     const paired = count - (count % 2);
     for (let first = 0; first < paired; first += CHUNK) {
       kernel(first, Math.min(first + CHUNK, paired), 8 * (this.#lanes + 1));
+      afterChunk?.();
     }
     // An odd block goes with the one before it, which must not count twice.
     if (paired < count) kernel(count - 2, count, 8 * this.#lanes);

@@ -35,8 +35,6 @@ export function describeShape({ count, width, isNumbers }: Shape): string {
 
 /** @param allowsInfinity Whether the entries are limits. */
 export function readTable(given: unknown, name: string, allowsInfinity: boolean = false): Table {
-  const isAllowed = (entry: unknown): boolean =>
-    Number.isFinite(entry) || (allowsInfinity && (entry === Infinity || entry === -Infinity));
   const rows = isMatrixLike(given)
     ? Array.from({ length: given.rows }, (_, i) =>
         Array.from({ length: given.columns }, (_, j) => given.get(i, j)),
@@ -53,20 +51,25 @@ export function readTable(given: unknown, name: string, allowsInfinity: boolean 
   if (width === 0) throw new RangeError(`Row 0 of ${name} is empty.`);
   checkFits(count * width, name);
   const values = new Float64Array(count * width);
-  for (let i = 0; isNumbers && i < count; i++) {
-    if (!isAllowed(rows[i])) throw badEntry(rows[i], `Row ${i} of ${name}`);
-    values[i] = rows[i] as number;
-  }
+  const copy = (entries: ArrayLike<unknown>, at: number): number => {
+    for (let j = 0; j < entries.length; j++) {
+      const entry = entries[j];
+      if (typeof entry !== 'number' || (allowsInfinity ? entry !== entry : entry - entry !== 0))
+        return j;
+      values[at + j] = entry;
+    }
+    return -1;
+  };
+  const bad = isNumbers ? copy(rows, 0) : -1;
+  if (bad >= 0) throw badEntry(rows[bad], `Row ${bad} of ${name}`);
   for (let i = 0; !isNumbers && i < count; i++) {
     const row = rows[i];
     if (!isArrayLike(row) || row.length !== width) {
       const found = isArrayLike(row) ? `has length ${row.length}` : `is ${describe(row)}`;
       throw new RangeError(`Row ${i} of ${name} ${found}, but row 0 has length ${width}.`);
     }
-    for (let j = 0; j < width; j++) {
-      if (!isAllowed(row[j])) throw badEntry(row[j], `Entry ${j} in row ${i} of ${name}`);
-      values[i * width + j] = row[j] as number;
-    }
+    const j = copy(row, i * width);
+    if (j >= 0) throw badEntry(row[j], `Entry ${j} in row ${i} of ${name}`);
   }
   return { values, count, width, isNumbers };
 }

@@ -41,8 +41,9 @@ export function readIndices(given: ArrayLike<unknown>, count: number, name: stri
       (indices[k] = index) === indices[k] &&
       index >= 0 &&
       index < count
-    )
+    ) {
       continue;
+    }
     throw new RangeError(
       `The index in row ${k} of ${name} must be an integer from 0 to ${count - 1}, but it is ${describe(index)}.`,
     );
@@ -134,8 +135,9 @@ export class Variables<
   #checkBounds({ lower, upper }: Record<'lower' | 'upper', Float64Array>): void {
     const { width } = this.start;
     const curved = new Array<string | undefined>(width);
-    for (const { at, geometry } of this.#layout?.curved ?? [])
+    for (const { at, geometry } of this.#layout?.curved ?? []) {
       curved.fill(geometry.name, at, at + geometry.length);
+    }
     for (let k = 0; k < lower.length; k++) {
       const isEmpty = lower[k] > upper[k] || lower[k] === Infinity || upper[k] === -Infinity;
       const part = curved[k % width];
@@ -154,10 +156,11 @@ export class Variables<
     for (const { at, geometry } of this.#layout?.curved ?? []) {
       for (let row = 0; row < count; row++) {
         const fault = geometry.project(values, row * width + at);
-        if (fault)
+        if (fault) {
           throw new RangeError(
             `Row ${row} of the start cannot be projected onto ${geometry.name}: ${fault}.`,
           );
+        }
       }
     }
     return table;
