@@ -5,16 +5,11 @@ import type { Pattern } from '../linalg/sparse/pattern.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import { isFlat } from './euclidean.js';
+import { unitOf } from './geometry.js';
 import type { Layout } from './layout.js';
 import { Pullbacks } from './pullbacks.js';
 import { ColumnPullback, HessianPullback } from './sparse-pullback.js';
 import { TangentSpace } from './tangent-space.js';
-
-/**
- * The coordinates of a curved part at its own point. The loop measures steps against the size of the
- * variables, and 1 is the size of a unit vector's entries, of a radian and of a relative change.
- */
-export const HOME = 1;
 
 /** Along a symmetry of f, a difference would lengthen its step without end, and far beyond the manifold's own curve. */
 const LONGEST_DIFFERENCE = 1 / 16;
@@ -30,17 +25,17 @@ export class Atlas implements Chart {
   readonly #shift: Float64Array;
   #visited: TangentSpace;
 
-  /** @param returnsHome Whether the coordinates of compact parts go back to `HOME` after each step. */
+  /** @param shifts Whether coordinates may be shifted after each step. Bounds on curved parts rule that out. */
   constructor(
     context: Context,
     public center: TangentSpace,
-    private readonly returnsHome: boolean,
+    private readonly shifts: boolean,
   ) {
     const layout = (this.#layout = center.layout);
     this.fillsMatrices = layout.fillsMatrices;
     this.longestSteps = layout.perCoordinate(
       center.x.map(() => Infinity),
-      () => LONGEST_DIFFERENCE,
+      (_, part) => LONGEST_DIFFERENCE * unitOf(center.x, part),
     );
     this.active = center;
     this.#visited = new TangentSpace(layout, context.space);
@@ -82,14 +77,17 @@ export class Atlas implements Chart {
     this.#visited = this.center;
     this.#visited.origin[0] = NaN;
     this.center = this.active = space;
-    if (!this.returnsHome) return;
-    // However far a run goes round and round, its variables have not grown.
-    for (const { from, geometry } of this.#layout.curved) {
-      for (let k = from; geometry.isCompact && k < from + geometry.dimension; k++) {
-        const shift = point.x[k] - HOME;
-        this.#shift[k] += shift;
-        previous.x[k] -= shift;
-        point.x[k] = space.origin[k] = HOME;
+    if (!this.shifts) return;
+    for (const part of this.#layout.curved) {
+      const { from, geometry } = part;
+      const unit = unitOf(space.x, part);
+      for (let k = from; k < from + geometry.dimension; k++) {
+        const step = point.x[k] - previous.x[k];
+        const origin = geometry.advance?.(previous.x[k], step) ?? unit;
+        this.#shift[k] += point.x[k] - origin;
+        previous.x[k] = origin - step;
+        point.x[k] = space.origin[k] = origin;
+        this.longestSteps[k] = Math.max(this.longestSteps[k], LONGEST_DIFFERENCE * unit);
       }
     }
   }

@@ -7,6 +7,9 @@ import { Reflections } from './reflections.js';
 /** The step of a central difference that balances its truncation and its rounding. */
 const CENTRAL_STEP = Math.cbrt(Number.EPSILON);
 
+const largest = (vector: Float64Array): number =>
+  vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+
 /** A manifold of the user's, from its two projections (Absil and Malick, 2012). */
 export class Embedded implements Geometry {
   readonly name = 'your own manifold';
@@ -15,7 +18,6 @@ export class Embedded implements Geometry {
   /** The reflections that span the normals, and the gradient's normal part. */
   readonly slots: number;
   readonly work: number;
-  readonly isCompact = false;
   readonly #normals: number;
   readonly #reflections: Reflections;
 
@@ -45,6 +47,10 @@ export class Embedded implements Geometry {
 
   #normal(x: Float64Array, v: Float64Array): Float64Array {
     return this.#tangent(x, v).map((entry, i) => v[i] - entry);
+  }
+
+  unitAt(x: Float64Array, at: number): number {
+    return largest(this.#copy(x, at)) || 1;
   }
 
   project(x: Float64Array, at: number): string | undefined {
@@ -114,9 +120,7 @@ export class Embedded implements Geometry {
     const normal = this.#copy(frame.data, slot + this.#reflections.slots);
     const v = new Float64Array(this.length);
     this.lift(frame, { ...part, at: 0 }, direction, v);
-    const largest = (vector: Float64Array): number =>
-      vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-    const step = (CENTRAL_STEP * (largest(point) || 1)) / (largest(v) || 1);
+    const step = (CENTRAL_STEP * this.unitAt(point, 0)) / (largest(v) || 1);
     const [ahead, behind] = [step, -step].map((signed) =>
       this.#tangent(this.#nearest(point.map((entry, i) => entry + signed * v[i])), normal),
     );

@@ -5,7 +5,6 @@ export class Euclidean implements Geometry {
   readonly name: string;
   readonly dimension: number;
   readonly slots = 0;
-  readonly isCompact = false;
 
   constructor(readonly length: number) {
     this.name = `euclidean(${length})`;

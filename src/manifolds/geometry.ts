@@ -33,8 +33,13 @@ export interface Geometry {
   readonly slots: number;
   /** The scratch that it needs there. */
   readonly work?: number;
-  /** Whether no path on it leads off to infinity. */
-  readonly isCompact: boolean;
+  /** The length of a long step near a point, if that is not 1 as it is for a radian or a relative change. */
+  unitAt?(x: Float64Array, at: number): number;
+  /**
+   * The coordinate that a point has around itself, after a step from one that had `before`. The loop
+   * measures steps against it, and watches it grow. By default it is the unit: going round is no growth.
+   */
+  advance?(before: number, step: number): number;
   /** Moves a point onto the manifold, or says why it cannot. */
   project(x: Float64Array, at: number): string | undefined;
   /** Takes from v what is normal to the manifold at x. */
@@ -76,4 +81,8 @@ export function copyRange(
 ): void {
   if (count >= LONG) target.set(source.subarray(from, from + count), to);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+}
+
+export function unitOf(x: Float64Array, { geometry, at }: Part): number {
+  return geometry.unitAt?.(x, at) ?? 1;
 }

@@ -2,8 +2,9 @@ import type { Job, Restate } from '../minimize/job.js';
 import type { Objective } from '../minimize/objective.js';
 import type { Host } from '../support/host.js';
 import { nonEmptyEntries, readVector } from '../support/vectors.js';
-import { Atlas, HOME } from './atlas.js';
+import { Atlas } from './atlas.js';
 import { isFlat } from './euclidean.js';
+import { unitOf } from './geometry.js';
 import { Layout, nameOf, sizeOf, structureOf, type Structure } from './layout.js';
 import { tangentOptions } from './tangent-options.js';
 import { TangentSpace } from './tangent-space.js';
@@ -37,7 +38,9 @@ export const onManifold: Restate = (job, manifold) => {
   if (layout.dimension === 0) {
     throw new RangeError(`${nameOf(structure)} has no direction to move in.`);
   }
-  const start = layout.perCoordinate(layout.project(x0, job.startName), () => HOME);
+  const start = layout.perCoordinate(layout.project(x0, job.startName), (_, part) =>
+    unitOf(x0, part),
+  );
   const first = new TangentSpace(layout).begin(x0, start);
   let atlas: Atlas | undefined;
   const run = {

@@ -17,8 +17,8 @@ function choleskyOf(a: Float64Array, n: number): Float64Array | undefined {
 
 /**
  * Symmetric positive definite matrices, with the affine-invariant metric. At X = F·Fᵀ a tangent
- * vector is F·S·Fᵀ with S symmetric, and its geodesic ends at F·exp(S)·Fᵀ. F moves to F·exp(S/2),
- * which is parallel transport (Bhatia, 2007, chapter 6).
+ * vector is F·S·Fᵀ with S symmetric, and its geodesic ends at F·exp(S)·Fᵀ (Bhatia, 2007, chapter 6).
+ * Steps take asinh(S) for S. That agrees to second order, and keeps a long step from making X singular.
  */
 export class PositiveDefinite implements Geometry {
   readonly name: string;
@@ -26,7 +26,6 @@ export class PositiveDefinite implements Geometry {
   readonly dimension: number;
   /** F, and the symmetric part of Fᵀ·∇f·F. */
   readonly slots: number;
-  readonly isCompact = false;
 
   constructor(private readonly n: number) {
     this.name = `positiveDefinite(${n})`;
@@ -43,6 +42,11 @@ export class PositiveDefinite implements Geometry {
   project(x: Float64Array, at: number): string | undefined {
     this.toTangent(x, at, x);
     return choleskyOf(this.#own(x, at), this.n) ? undefined : 'it is not positive definite';
+  }
+
+  /** Coordinates are then about the logarithms of the ratios to the start. */
+  advance(before: number, step: number): number {
+    return before + Math.asinh(step);
   }
 
   toTangent(_: Float64Array, at: number, v: Float64Array): void {
@@ -102,10 +106,12 @@ export class PositiveDefinite implements Geometry {
     for (let k = 0; k < term.length; k++) out[from + k] += term[k];
   }
 
-  /** F·exp(S/2) */
+  /** F·exp(asinh(S)/2), which carries the basis along in parallel. */
   #moved(data: Float64Array, { from, slot }: Part, step: Float64Array): Float64Array {
     const { n } = this;
-    const { image } = mapEigenvalues(this.#unpack(step, from), n, (value) => Math.exp(value / 2));
+    const { image } = mapEigenvalues(this.#unpack(step, from), n, (value) =>
+      Math.exp(Math.asinh(value) / 2),
+    );
     return times(this.#own(data, slot), image, n);
   }
 

@@ -16,7 +16,6 @@ export class Sphere implements Geometry {
   readonly name: string;
   readonly dimension: number;
   readonly slots = 2;
-  readonly isCompact = true;
 
   constructor(readonly length: number) {
     this.name = `sphere(${length})`;

@@ -20,7 +20,6 @@ export class Stiefel implements Geometry {
   readonly slots: number;
   /** Two matrices. */
   readonly work: number;
-  readonly isCompact = true;
   readonly #reflections: Reflections;
 
   constructor(
