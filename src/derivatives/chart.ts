@@ -12,8 +12,8 @@ export interface Chart {
   readonly fillsMatrices: boolean;
   /** One of the user's callbacks as a function of the coordinates. */
   pullBack(callback: Callback): Callback;
-  /** The longest step of a difference in each coordinate. */
-  readonly longestSteps: Float64Array;
+  /** The distance in each coordinate over which the manifold turns by about a radian. Infinite where it is flat. */
+  readonly reach: Float64Array;
   /** The current point in the user's variables. */
   readonly x: Float64Array;
   /** The pattern that a matrix has in the coordinates, unless it is full. */

@@ -11,13 +11,10 @@ import { Pullbacks } from './pullbacks.js';
 import { ColumnPullback, HessianPullback } from './sparse-pullback.js';
 import { TangentSpace } from './tangent-space.js';
 
-/** Along a symmetry of f, a difference would lengthen its step without end, and far beyond the manifold's own curve. */
-const LONGEST_DIFFERENCE = 1 / 16;
-
 /** The chart of one run: the tangent space at its current point, and at one that it is trying. */
 export class Atlas implements Chart {
   readonly fillsMatrices: boolean;
-  readonly longestSteps: Float64Array;
+  readonly reach: Float64Array;
   /** The one in which coordinates are read. */
   active: TangentSpace;
   readonly #layout: Layout;
@@ -33,9 +30,9 @@ export class Atlas implements Chart {
   ) {
     const layout = (this.#layout = center.layout);
     this.fillsMatrices = layout.fillsMatrices;
-    this.longestSteps = layout.perCoordinate(
+    this.reach = layout.perCoordinate(
       center.x.map(() => Infinity),
-      (_, part) => LONGEST_DIFFERENCE * unitOf(center.x, part),
+      (_, part) => unitOf(center.x, part),
     );
     this.active = center;
     this.#visited = new TangentSpace(layout, context.space);
@@ -87,7 +84,7 @@ export class Atlas implements Chart {
         this.#shift[k] += point.x[k] - origin;
         previous.x[k] = origin - step;
         point.x[k] = space.origin[k] = origin;
-        this.longestSteps[k] = Math.max(this.longestSteps[k], LONGEST_DIFFERENCE * unit);
+        this.reach[k] = Math.max(this.reach[k], unit);
       }
     }
   }

@@ -8,7 +8,7 @@ const MAX_SECTIONS = 60;
 /** What lines need of a run. */
 export interface Terrain extends Pick<RunState, 'spare' | 'probe'> {
   readonly current: Pick<RunState['current'], 'x' | 'f'>;
-  readonly context: Pick<RunState['context'], 'box'>;
+  readonly context: Pick<RunState['context'], 'box' | 'chart'>;
 }
 
 /** f along lines through one point, which starts at the iterate and moves only downhill. */
@@ -42,6 +42,12 @@ export class Line {
       const x = this.origin[i] + sign * t * entry;
       return entry === 0 || (sign * entry > 0 ? x >= box.upper[i] : x <= box.lower[i]);
     });
+  }
+
+  /** Whether a manifold has turned well away from the line at this distance. */
+  turnsBy(t: number): boolean {
+    const { chart } = this.state.context;
+    return !!chart && this.direction.some((entry, i) => Math.abs(t * entry) > chart.reach[i] / 2);
   }
 
   /** f(origin + t·direction) − f(origin), within the bounds. Infinity outside f's domain. */

@@ -186,8 +186,8 @@ export class LineScan {
       const change = yield* this.line.change(sign * (far + distance));
       const [last = 0, before] = [rises.at(-1), rises.at(-2)];
       if (!(change >= last && change < Infinity)) return false;
-      // A bound may end the rise, and then what has been seen must do.
-      if (this.line.endsAt(far + distance, sign)) {
+      // A bound or a manifold's curve may end the rise, and then what has been seen must do.
+      if (this.line.endsAt(far + distance, sign) || this.line.turnsBy(far + distance)) {
         return (
           rises.length < 2 ||
           Math.log(last / before!) < 1.5 * Math.log(before! / (rises.at(-3) ?? rise))
