@@ -59,10 +59,12 @@ export class Stagnation {
     return this.#inNoise >= PATIENCE && (interior || !accepted) ? BREAKDOWN : undefined;
   }
 
-  #idleness({ interior, size }: Step, trial: Trial, isSpent: boolean): Claim | undefined {
-    const { gradientNorm } = this.state;
+  #idleness({ interior, size, decrease }: Step, trial: Trial, isSpent: boolean): Claim | undefined {
+    const { gradientNorm, ratioTest, current } = this.state;
     const { accepted, byGradients, isTiny, ratio } = trial;
-    const isIdle = byGradients || (accepted ? isSpent : isTiny && ratio > -Infinity);
+    // Along a symmetry of f, rounding in the gradient leads to long steps that promise nothing.
+    const isSlight = isTiny || decrease <= ratioTest.noise(current);
+    const isIdle = byGradients || (accepted ? isSpent : isSlight && ratio > -Infinity);
     if (gradientNorm < 0.9 * this.#lowestGradient || (accepted && !isIdle)) {
       this.#idle = 0;
       this.#lowestGradient = gradientNorm;
