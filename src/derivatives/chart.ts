@@ -14,6 +14,8 @@ export interface Chart {
   pullBack(callback: Callback): Callback;
   /** The distance in each coordinate over which the manifold turns by about a radian. Infinite where it is flat. */
   readonly reach: Float64Array;
+  /** The error that taking its normal part away leaves in a given gradient. */
+  readonly gradientRounding: number;
   /** The current point in the user's variables. */
   readonly x: Float64Array;
   /** The pattern that a matrix has in the coordinates, unless it is full. */

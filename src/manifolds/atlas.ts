@@ -44,6 +44,10 @@ export class Atlas implements Chart {
     return this.#pullbacks.of(callback);
   }
 
+  get gradientRounding(): number {
+    return this.center.gradientRounding;
+  }
+
   get x(): Float64Array {
     return this.center.x;
   }

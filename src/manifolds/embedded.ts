@@ -1,3 +1,4 @@
+import { dot } from '../linalg/dense.js';
 import type { Manifold } from '../minimize/manifold.js';
 import { Random } from '../support/random.js';
 import { copyNumbers } from '../support/vectors.js';
@@ -108,9 +109,10 @@ export class Embedded implements Geometry {
     copyRange(data, work + this.#normals, this.dimension, out, from);
   }
 
-  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): void {
+  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): number {
     const normal = this.#normal(this.#copy(x, at), this.#copy(gradient, at));
     data.set(normal, slot + this.#reflections.slots);
+    return dot(normal, normal);
   }
 
   /** The Weingarten term is the derivative of the projector, applied to the gradient's normal part. */

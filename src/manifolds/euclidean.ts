@@ -30,7 +30,9 @@ export class Euclidean implements Geometry {
     copyRange(v, at, this.length, coordinates, from);
   }
 
-  takeGradient(): void {}
+  takeGradient(): number {
+    return 0;
+  }
 
   bend(): void {}
 }

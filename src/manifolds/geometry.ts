@@ -52,8 +52,8 @@ export interface Geometry {
   lift(frame: Frame, part: Part, coordinates: Float64Array, v: Float64Array): void;
   /** The adjoint of `lift`. It takes a Euclidean gradient to the coordinates of the Riemannian one. */
   reduce(frame: Frame, part: Part, v: Float64Array, coordinates: Float64Array): void;
-  /** Notes the Euclidean gradient at the frame's point, for `bend`. */
-  takeGradient(frame: Frame, part: Part, gradient: Float64Array): void;
+  /** Notes the Euclidean gradient at the frame's point, for `bend`. Returns the square of its normal part. */
+  takeGradient(frame: Frame, part: Part, gradient: Float64Array): number;
   /** Adds what the manifold's own curve contributes to a product with the Hessian. */
   bend(frame: Frame, part: Part, direction: Float64Array, out: Float64Array): void;
   /**

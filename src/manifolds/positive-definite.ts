@@ -96,8 +96,9 @@ export class PositiveDefinite implements Geometry {
     out.set(this.#pack(there), part.from);
   }
 
-  takeGradient({ data }: Frame, { at, slot }: Part, gradient: Float64Array): void {
+  takeGradient({ data }: Frame, { at, slot }: Part, gradient: Float64Array): number {
     data.set(this.#congruence(this.#own(data, slot), this.#own(gradient, at)), slot + this.length);
+    return 0;
   }
 
   bend({ data }: Frame, { from, slot }: Part, direction: Float64Array, out: Float64Array): void {

@@ -70,8 +70,8 @@ export class Sphere implements Geometry {
     for (let i = 0; i < last; i++) s[from + i] = v[at + i] - along * x[at + i];
   }
 
-  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): void {
-    data[slot + PRESSURE] = dot(x, gradient, at, this.length);
+  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): number {
+    return (data[slot + PRESSURE] = dot(x, gradient, at, this.length)) ** 2;
   }
 
   bend({ data }: Frame, { from, slot }: Part, direction: Float64Array, out: Float64Array): void {

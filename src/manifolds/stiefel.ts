@@ -1,3 +1,4 @@
+import { dot } from '../linalg/dense.js';
 import { copyRange, type Frame, type Geometry, type Part } from './geometry.js';
 import { mapEigenvalues, symmetricProduct, times } from './matrices.js';
 import { Reflections } from './reflections.js';
@@ -95,9 +96,10 @@ export class Stiefel implements Geometry {
     this.#pack(frame, part, frame.work, coordinates);
   }
 
-  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): void {
+  takeGradient({ x, data }: Frame, { at, slot }: Part, gradient: Float64Array): number {
     const pressure = symmetricProduct(this.#own(x, at), this.#own(gradient, at), this.p);
     data.set(pressure, slot + this.#reflections.slots);
+    return dot(pressure, pressure);
   }
 
   /** The Weingarten term −V·sym(Xᵀ·∇f) (Absil, Mahony and Trumpf, 2013). */

@@ -12,6 +12,7 @@ export class TangentSpace implements Frame {
   readonly origin: Float64Array;
   /** Whether `bend` may be called. */
   hasGradient = false;
+  gradientRounding = 0;
   /** The last that `place` was asked for, less the origin. */
   readonly #step: Float64Array;
   readonly #kernels: Workspace['kernels'] | undefined;
@@ -128,7 +129,10 @@ export class TangentSpace implements Frame {
   }
 
   takeGradient(gradient: Float64Array): void {
-    for (const part of this.layout.curved) part.geometry.takeGradient(this, part, gradient);
+    let square = 0;
+    for (const part of this.layout.curved)
+      square += part.geometry.takeGradient(this, part, gradient);
+    this.gradientRounding = Number.EPSILON * Math.sqrt(square);
     this.hasGradient = true;
   }
 

@@ -21,12 +21,13 @@ const WIDENING = 1e4;
 /** An ordinary step, solved only as exactly as the run's progress calls for. */
 function propose(state: RunState): Task<Proposal> {
   const { model, objective, gradientNorm } = state;
-  const { options, space } = state.context;
+  const { options, space, chart } = state.context;
   const fraction = objective.cheapProducts
     ? Math.min(state.forcing.fraction, CHEAP_RESIDUAL)
     : state.forcing.fraction;
-  // There is no point in solving far beyond what the tolerance asks of the next gradient.
-  const sufficient = Math.min(0.5, (0.5 * (options.gradientTolerance ?? 0)) / gradientNorm || 0);
+  // There is no point in solving far beyond what the tolerance asks of the next gradient, or below its rounding.
+  const enough = Math.max(0.5 * (options.gradientTolerance ?? 0), chart?.gradientRounding ?? 0);
+  const sufficient = Math.min(0.5, enough / gradientNorm || 0);
   const residual = Math.max(fraction, sufficient) * model.gradientNorm;
   const boundaryProducts = space.n > MANY_VARIABLES ? BOUNDARY_PRODUCTS : Infinity;
   const goal = {
