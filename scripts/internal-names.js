@@ -10,7 +10,10 @@ function* nodesIn(node) {
 
 /** The solver's own files. What passes between the entries, or comes from the host, keeps its names. */
 const SHORTENED =
-  /src\/(calls|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
+  /src\/(calls|manifolds|statistics|constrained|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
+
+/** The shortest names go to those that 'trust-region/core' uses most. */
+const OUTSIDE_CORE = /src\/(manifolds|statistics|constrained|linalg\/saddle)/;
 
 const isOurs = ({ fileName }) => !fileName.includes('node_modules');
 
@@ -28,7 +31,8 @@ function publicNames(program, entries) {
     for (const declaration of symbol.declarations?.filter((one) => isOurs(one.getSourceFile())) ??
       []) {
       for (const node of nodesIn(declaration)) {
-        if (!ts.isIdentifier(node)) continue;
+        // In `module.Name`, the rest of the module stays private.
+        if (!ts.isIdentifier(node) || node.parent.left === node) continue;
         if (!ts.isParameter(node.parent)) names.add(node.text);
         const used = checker.getSymbolAtLocation(node);
         if (used) symbols.add(used);
@@ -136,7 +140,8 @@ export function shortNames(entries) {
     for (const node of nodesIn(file)) {
       for (const key of keysOf(checker, node)) reserved.add(key);
       if (!ts.isIdentifier(node)) continue;
-      const isCounted = isProperty(node) && SHORTENED.test(file.fileName);
+      const isCounted =
+        isProperty(node) && SHORTENED.test(file.fileName) && !OUTSIDE_CORE.test(file.fileName);
       uses.set(node.text, (uses.get(node.text) ?? 0) + Number(isCounted));
       if (isProperty(node)) properties.add(node.text);
       if (meetsHost || isTableKey(checker, node) || isForeign(checker, node)) {
@@ -144,7 +149,10 @@ export function shortNames(entries) {
       } else if (isMember(node) && SHORTENED.test(file.fileName)) members.add(node.text);
     }
   }
-  // WebAssembly's exports keep the names that they were compiled with.
+  // Another copy of the library may offer a pattern.
+  reserved.add('pointers').add('indices');
+  // WebAssembly's import and exports keep the names that they were compiled with.
+  reserved.add('memory');
   for (const file of readdirSync('src/linalg/assembly')) {
     const source = readFileSync(`src/linalg/assembly/${file}`, 'utf8');
     for (const [, name] of source.matchAll(/^export function (\w+)/gm)) reserved.add(name);

@@ -23,9 +23,7 @@ const CORE: Edition = {
   restate(job, manifold) {
     const restate = (manifold as { [RESTATE]?: Restate } | null)?.[RESTATE];
     if (restate) return restate(job, manifold);
-    throw new TypeError(
-      "manifold must come from 'trust-region/manifolds'. Wrap your own in product().",
-    );
+    throw new TypeError("A manifold in 'trust-region/core' must be in a product().");
   },
   methodFor({ constraints }) {
     // A problem may bring its own.

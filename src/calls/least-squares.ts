@@ -1,8 +1,10 @@
 import type { ResidualFunction } from '../derivatives/callbacks.js';
 import { addErrors } from '../statistics/spectrum.js';
+import { FitPullback } from '../manifolds/fit-pullback.js';
 import { onManifold } from '../manifolds/job.js';
 import type { Naming } from '../minimize/context.js';
 import type { End } from '../minimize/end.js';
+import type { Job } from '../minimize/job.js';
 import { methodFor } from './method.js';
 import { runJob } from './run.js';
 import { aFunction, checkOptions } from '../support/options.js';
@@ -31,33 +33,23 @@ export interface Fit<Result> {
   finish(result: LeastSquaresResult, objective: GaussNewton, end: End): Task<Result>;
 }
 
-export function runFit<Result>({
-  residuals,
-  options,
-  loss,
-  finish,
-  ...job
-}: Fit<Result>): Task<Result> {
-  return runJob(
-    onManifold<GaussNewton, Result>(
-      {
-        ...job,
-        options,
-        method: methodFor(options),
-        vectors: () => GaussNewton.VECTORS,
-        createObjective: (context) => new GaussNewton(context, residuals, options, loss),
-        finish(result, objective, end) {
-          const own = {
-            cost: result.f,
-            residuals: objective.residuals.at(end.point).slice(),
-            evaluations: objective.evaluations,
-          };
-          return finish(Object.assign(result, own), objective, end);
-        },
-      },
-      options.manifold,
-    ),
-  );
+export function runFit<Result>({ residuals, loss, finish, ...fit }: Fit<Result>): Task<Result> {
+  const { options } = fit;
+  const job: Job<GaussNewton, Result> = {
+    ...fit,
+    method: methodFor(options),
+    vectors: () => GaussNewton.VECTORS,
+    createObjective: (context) => new GaussNewton(context, residuals, options, loss),
+    finish(result, objective, end) {
+      const own = {
+        cost: result.f,
+        residuals: objective.residuals.at(end.point).slice(),
+        evaluations: objective.evaluations,
+      };
+      return finish(Object.assign(result, own), objective, end);
+    },
+  };
+  return runJob(onManifold(job, options.manifold, FitPullback));
 }
 
 export function* withErrors(

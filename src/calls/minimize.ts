@@ -4,29 +4,11 @@ import type {
   ObjectiveFunction,
   ProductFunction,
 } from '../derivatives/callbacks.js';
-import { onManifold } from '../manifolds/job.js';
-import { aListOfConstraints } from '../minimize/constraint-options.js';
-import { MINIMIZE_CHECKS, type MinimizeOptions, type MinimizeResult } from '../minimize/options.js';
-import { hessianErrors } from '../statistics/hessian-errors.js';
-import { addErrors } from '../statistics/spectrum.js';
+import type { MinimizeOptions, MinimizeResult } from '../minimize/options.js';
 import { runAsync, runSync } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
-import { methodFor } from './method.js';
-import { minimization, USE_ASYNC, type Edition } from './minimization.js';
-
-export const WHOLE: Edition = {
-  checks: MINIMIZE_CHECKS,
-  restate: onManifold,
-  methodFor(options) {
-    // Not among the checks, since a problem may bring its own.
-    if (options.constraints !== undefined) aListOfConstraints(options.constraints, 'constraints');
-    return methodFor(options);
-  },
-  *extend(result, objective, end) {
-    if (!(end.context.options as MinimizeOptions).covariance) return;
-    addErrors(result, yield* hessianErrors(objective, end), end.context.chart);
-  },
-};
+import { minimization, USE_ASYNC } from './minimization.js';
+import { WHOLE } from './whole-edition.js';
 
 /**
  * Finds a local minimizer of a smooth function by a trust-region Newton method. A run that finds

@@ -12,8 +12,6 @@ export interface Chart {
   readonly fillsMatrices: boolean;
   /** One of the user's callbacks as a function of the coordinates. */
   pullBack(callback: Callback): Callback;
-  /** The distance in each coordinate over which the manifold turns by about a radian. Infinite where it is flat. */
-  readonly reach: Float64Array;
   /** The error that taking its normal part away leaves in a given gradient. */
   readonly gradientRounding: number;
   /** The current point in the user's variables. */
@@ -24,6 +22,10 @@ export interface Chart {
   at(point: Point, work: () => Task): Task;
   /** Centres the chart on a point for good. That may shift the coordinates of both. */
   moveTo(point: Point, previous: Point): void;
+  /** The longest step of a difference in a coordinate. Along a symmetry of f, it would lengthen without end. */
+  longestStep(coordinate: number): number;
+  /** Whether the manifold has turned well away from a direction, at t times its length. */
+  turnsBy(direction: Float64Array, t: number): boolean;
   /** Gives each curved part's coordinates the largest of their sizes: they have one unit. */
   equalize(sizes: Float64Array): void;
   /** x with all the shifts so far undone. */

@@ -9,9 +9,6 @@ const EPS = Number.EPSILON;
 /** A forward step relative to its variable's length: about ε^(1/2). */
 export const FORWARD_STEP = 2 ** -26;
 
-/** Along a symmetry of f, steps would lengthen without end. On a manifold they stop at this angle. */
-const LONGEST_ON_CURVE = 1 / 16;
-
 export const NO_LIMITS = { box: undefined, differenceStep: undefined };
 
 /**
@@ -142,7 +139,7 @@ export class Differencer {
     yield* search.run(
       STENCIL_STEP * this.#lengthOf(x, i),
       this.#noises[i] > 0,
-      chart && LONGEST_ON_CURVE * chart.reach[i],
+      chart?.longestStep(i),
     );
     const { best, noise } = search;
     const rounding = best ? search.noiseIn(best) : 0;

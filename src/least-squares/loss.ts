@@ -30,10 +30,31 @@ export function floorAfter(change: number): number {
   return change < 1 / CAUTION ? Math.max(LEAST_FLOOR, CAUTION * change) : 1;
 }
 
-export type Loss = Pick<RobustLoss, 'cost' | 'slopes' | 'moveTo' | 'reweight'>;
+/** How residuals add up to a cost. */
+export interface Loss {
+  cost(residuals: Float64Array): number;
+  /** The cost's derivative by each residual, ρ′·r. */
+  slopes(residuals: Float64Array, out: Float64Array): void;
+  /**
+   * Call at each new point. Plain reweighting is safe for a residual that may yet change its sign,
+   * and the loss's true curvature is fast for one that has settled (as in Chan, Golub and Mulet, 1999).
+   */
+  moveTo(residuals: Float64Array): void;
+  /**
+   * Row weights and residuals whose linear least-squares problem has the cost's gradient, and its
+   * curvature ρ′ + 2zρ″ (Triggs et al., 2000) where that is at least `floor`·ρ′.
+   * @param floor If absent, each residual has its own.
+   */
+  reweight(
+    residuals: Float64Array,
+    floor: number | undefined,
+    weights: Float64Array,
+    out: Float64Array,
+  ): void;
+}
 
 /** The cost ½·C²·Σρ(r²/C²), as SciPy defines it. */
-export class RobustLoss {
+export class RobustLoss implements Loss {
   readonly #rho: Rho;
   #last: Float64Array | undefined;
   #floors: Float64Array | undefined;
@@ -55,7 +76,6 @@ export class RobustLoss {
     return 0.5 * this.scale ** 2 * sum;
   }
 
-  /** The cost's derivative by each residual, ρ′·r. */
   slopes(residuals: Float64Array, out: Float64Array): void {
     const [, slope] = this.#rho;
     for (let i = 0; i < out.length; i++) {
@@ -63,10 +83,6 @@ export class RobustLoss {
     }
   }
 
-  /**
-   * Call at each new point. Plain reweighting is safe for a residual that may yet change its sign,
-   * and the loss's true curvature is fast for one that has settled (as in Chan, Golub and Mulet, 1999).
-   */
   moveTo(residuals: Float64Array): void {
     const last = (this.#last ??= new Float64Array(residuals.length));
     const floors = (this.#floors ??= new Float64Array(residuals.length).fill(1));
@@ -77,11 +93,6 @@ export class RobustLoss {
     last.set(residuals);
   }
 
-  /**
-   * Row weights and residuals whose linear least-squares problem has the cost's gradient, and its
-   * curvature ρ′ + 2zρ″ (Triggs et al., 2000) where that is at least `floor`·ρ′.
-   * @param floor If absent, each residual has its own.
-   */
   reweight(
     residuals: Float64Array,
     floor: number | undefined,

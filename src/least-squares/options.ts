@@ -17,6 +17,7 @@ import {
   oneOf,
   type Checks,
 } from '../support/options.js';
+import { FOREIGN } from '../support/hints.js';
 import { LOSS_NAMES, type LossName } from './loss.js';
 
 /** The options that `leastSquares` and `curveFit` add to those of `minimize`. */
@@ -61,6 +62,14 @@ export const FIT_CHECKS: Checks<Omit<LeastSquaresOptions, 'manifold'>> = {
   absoluteSigma: aBoolean,
   loss: oneOf(LOSS_NAMES),
   lossScale: aLength,
+  [FOREIGN]: {
+    jacobianSparsity: 'jacsparsity',
+    loss: 'lossfunction reducefcn',
+    lossScale: 'fscale',
+    sigma: 'weights',
+    absoluteSigma: 'scalecovar',
+    omitMissing: 'nanpolicy missing',
+  },
 };
 
 export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {

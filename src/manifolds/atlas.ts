@@ -7,41 +7,48 @@ import type { Task } from '../support/task.js';
 import { isFlat } from './euclidean.js';
 import { unitOf } from './geometry.js';
 import type { Layout } from './layout.js';
-import { Pullbacks } from './pullbacks.js';
+import type { Pullback, PullbackClass } from './pullback.js';
 import { ColumnPullback, HessianPullback } from './sparse-pullback.js';
 import { TangentSpace } from './tangent-space.js';
 
 /** The chart of one run: the tangent space at its current point, and at one that it is trying. */
 export class Atlas implements Chart {
   readonly fillsMatrices: boolean;
-  readonly reach: Float64Array;
-  /** The one in which coordinates are read. */
   active: TangentSpace;
   readonly #layout: Layout;
-  readonly #pullbacks: Pullbacks;
+  readonly #pullback: Pullback;
+  /** The distance in each coordinate over which the manifold turns by about a radian. Infinite where it is flat. */
+  readonly #reach: Float64Array;
   readonly #shift: Float64Array;
   #visited: TangentSpace;
 
   /** @param shifts Whether coordinates may be shifted after each step. Bounds on curved parts rule that out. */
   constructor(
     context: Context,
+    Kind: PullbackClass,
     public center: TangentSpace,
     private readonly shifts: boolean,
   ) {
     const layout = (this.#layout = center.layout);
     this.fillsMatrices = layout.fillsMatrices;
-    this.reach = layout.perCoordinate(
+    this.#reach = layout.perCoordinate(
       center.x.map(() => Infinity),
       (_, part) => unitOf(center.x, part),
     );
     this.active = center;
     this.#visited = new TangentSpace(layout, context.space);
     this.#shift = new Float64Array(layout.dimension);
-    this.#pullbacks = new Pullbacks(context, this);
+    this.#pullback = new Kind(context, this);
   }
 
   pullBack(callback: Callback): Callback {
-    return this.#pullbacks.of(callback);
+    return {
+      name: callback.name,
+      get calls() {
+        return callback.calls;
+      },
+      ...this.#pullback.methodsOf(callback),
+    } as Callback;
   }
 
   get gradientRounding(): number {
@@ -88,9 +95,17 @@ export class Atlas implements Chart {
         this.#shift[k] += point.x[k] - origin;
         previous.x[k] = origin - step;
         point.x[k] = space.origin[k] = origin;
-        this.reach[k] = Math.max(this.reach[k], unit);
+        this.#reach[k] = Math.max(this.#reach[k], unit);
       }
     }
+  }
+
+  longestStep(coordinate: number): number {
+    return this.#reach[coordinate] / 16;
+  }
+
+  turnsBy(direction: Float64Array, t: number): boolean {
+    return direction.some((entry, k) => Math.abs(t * entry) > this.#reach[k] / 2);
   }
 
   equalize(sizes: Float64Array): void {

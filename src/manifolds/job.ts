@@ -1,11 +1,14 @@
-import type { Job, Restate } from '../minimize/job.js';
+import type { Job } from '../minimize/job.js';
 import type { Objective } from '../minimize/objective.js';
 import type { Host } from '../support/host.js';
+import { Interruption } from '../support/task.js';
 import { nonEmptyEntries, readVector } from '../support/vectors.js';
 import { Atlas } from './atlas.js';
 import { isFlat } from './euclidean.js';
+import { FunctionPullback } from './function-pullback.js';
 import { unitOf } from './geometry.js';
 import { Layout, nameOf, sizeOf, structureOf, type Structure } from './layout.js';
+import type { PullbackClass } from './pullback.js';
 import { tangentOptions } from './tangent-options.js';
 import { TangentSpace } from './tangent-space.js';
 
@@ -24,7 +27,11 @@ function readStart(
  * Restates a job in the coordinates of a tangent space that follows the run. The loop then takes the
  * steps of the Riemannian trust-region method (Absil, Baker and Gallivan, 2007).
  */
-export const onManifold: Restate = (job, manifold) => {
+export function onManifold<Kind extends Objective, Result>(
+  job: Job<Kind, Result>,
+  manifold: unknown,
+  pullback: PullbackClass = FunctionPullback,
+): Job<Kind, Result> {
   if (manifold === undefined) return job;
   const structure = structureOf(manifold, 'manifold');
   const x0 = readStart(job, structure);
@@ -64,9 +71,9 @@ export const onManifold: Restate = (job, manifold) => {
       // The start may have been moved into the bounds, or be that of a run within the run.
       const center = new TangentSpace(layout, context.space);
       if (!center.follow(run.center, context.start)) {
-        throw new RangeError(`The start is too far out.`);
+        throw new Interruption('non-finite', 'The manifold has no point that far out.');
       }
-      const chart = new Atlas(context, center, !atlas);
+      const chart = new Atlas(context, pullback, center, !atlas);
       context.chart = chart;
       atlas ??= chart;
       run.host = context.host;
@@ -79,4 +86,4 @@ export const onManifold: Restate = (job, manifold) => {
       return job.finish(Object.assign(result, own), objective, end);
     },
   };
-};
+}

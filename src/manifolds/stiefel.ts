@@ -91,8 +91,9 @@ export class Stiefel implements Geometry {
   reduce(frame: Frame, part: Part, v: Float64Array, coordinates: Float64Array): void {
     const { n, p } = this;
     this.#takeColumns(frame, v, part.at);
-    for (let j = 0; j < p; j++)
+    for (let j = 0; j < p; j++) {
       this.#reflections.applyTranspose(frame, part.slot, frame.work + j * n);
+    }
     this.#pack(frame, part, frame.work, coordinates);
   }
 
@@ -110,8 +111,9 @@ export class Stiefel implements Geometry {
     this.#unpack(frame, part, out, image);
     this.#unpack(frame, part, direction);
     for (let j = 0; j < p; j++) {
-      for (let k = 0; k < p; k++)
+      for (let k = 0; k < p; k++) {
         frame.axpy(-data[pressure + k * p + j], work + k * n, image + j * n, n);
+      }
     }
     this.#pack(frame, part, image, out);
   }
@@ -141,8 +143,9 @@ export class Stiefel implements Geometry {
         data[to + i * n + j] = -data[slot + j] * turn;
       }
     }
-    for (let j = 0; j < p; j++, next += n - p)
+    for (let j = 0; j < p; j++, next += n - p) {
       copyRange(coordinates, next, n - p, data, to + j * n + p);
+    }
   }
 
   /** The adjoint of `#unpack`, which also undoes it. */

@@ -46,9 +46,9 @@ export class TangentSpace implements Frame {
 
   axpy(factor: number, from: number, to: number, length: number): void {
     const [{ data }, offset] = [this, this.#offset];
-    if (this.#kernels && length >= LONG)
+    if (this.#kernels && length >= LONG) {
       this.#kernels.axpy(factor, offset + from, offset + to, length);
-    else for (let i = 0; i < length; i++) data[to + i] += factor * data[from + i];
+    } else for (let i = 0; i < length; i++) data[to + i] += factor * data[from + i];
   }
 
   /** Takes a first point. */
@@ -130,8 +130,9 @@ export class TangentSpace implements Frame {
 
   takeGradient(gradient: Float64Array): void {
     let square = 0;
-    for (const part of this.layout.curved)
+    for (const part of this.layout.curved) {
       square += part.geometry.takeGradient(this, part, gradient);
+    }
     this.gradientRounding = Number.EPSILON * Math.sqrt(square);
     this.hasGradient = true;
   }

@@ -50,7 +50,7 @@ export type Constraint<Async extends boolean = false, X = Float64Array> =
   FunctionConstraint<Async, X> | LinearConstraint;
 
 /** The key under which every entry's `hvp` may offer one function: the matrix Σ weightsᵢ·∇²cᵢ over all entries. */
-export const WHOLE_HESSIAN: unique symbol = Symbol('whole Hessian');
+export const WHOLE_HESSIAN: unique symbol = /* @__PURE__ */ Symbol('whole Hessian');
 
 export type WholeHessian = (x: Float64Array, weights: Float64Array) => Sparse;
 

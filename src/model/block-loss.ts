@@ -38,7 +38,7 @@ export function alongResiduals(
   return turned;
 }
 
-/** ½·C²·Σρ(‖r‖²/C²) over blocks of residuals, for a Jacobian from `alongResiduals`. See `RobustLoss` for each method. */
+/** ½·C²·Σρ(‖r‖²/C²) over blocks of residuals, for a Jacobian from `alongResiduals`. */
 export class BlockLoss implements Loss {
   #last: Float64Array | undefined;
   #floors!: Float64Array;

@@ -7,7 +7,7 @@ import type {
 import type { Assembled, MatrixInput } from '../linalg/matrix.js';
 import { multiply } from '../linalg/sparse/arithmetic.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
-import { DeferredJacobian } from '../manifolds/jacobian-pullback.js';
+import { DeferredJacobian } from '../manifolds/fit-pullback.js';
 import { WHOLE_HESSIAN, type FunctionConstraint } from '../minimize/constraint-options.js';
 import { shifted } from './access.js';
 import { Analyses } from './analyses.js';

@@ -1,6 +1,6 @@
 import { runFit, withErrors } from '../calls/least-squares.js';
 import { minimization, USE_ASYNC } from '../calls/minimization.js';
-import { WHOLE } from '../calls/minimize.js';
+import { WHOLE } from '../calls/whole-edition.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from '../least-squares/options.js';
 import {
   MINIMIZE_CHECKS,

@@ -54,8 +54,9 @@ export function readTable(given: unknown, name: string, allowsInfinity: boolean 
   const copy = (entries: ArrayLike<unknown>, at: number): number => {
     for (let j = 0; j < entries.length; j++) {
       const entry = entries[j];
-      if (typeof entry !== 'number' || (allowsInfinity ? entry !== entry : entry - entry !== 0))
+      if (typeof entry !== 'number' || (allowsInfinity ? entry !== entry : entry - entry !== 0)) {
         return j;
+      }
       values[at + j] = entry;
     }
     return -1;

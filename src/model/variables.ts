@@ -53,6 +53,8 @@ export function readIndices(given: ArrayLike<unknown>, count: number, name: stri
 
 /** Which row of a group each block takes. It comes from `group.at`. */
 export class Selection {
+  /** Keeps other objects from passing for one. */
+  declare private readonly brand: never;
   /** @internal */
   readonly group: Variables;
   /** @internal The part that uses it checks these, since it knows the argument's name. */

@@ -1,5 +1,10 @@
-/** For each of our names, those that SciPy, lmfit and Ceres use for it, in lower case and without separators. */
-const FOREIGN_NAMES: Record<string, string> = {
+/** For some of our names, those that SciPy, lmfit and Ceres use for each, in lower case and without separators. */
+export type ForeignNames = Readonly<Record<string, string>>;
+
+/** The key under which a table of checks adds those of its own options, which other calls then need not bundle. */
+export const FOREIGN: unique symbol = Symbol('foreign');
+
+const COMMON_NAMES: ForeignNames = {
   tolerance: 'tol gtol rtol',
   gradientTolerance: 'tol gtol pgtol',
   xTolerance: 'xtol xatol xrtol parametertolerance',
@@ -20,14 +25,7 @@ const FOREIGN_NAMES: Record<string, string> = {
   seed: 'rng randomstate',
   covariance: 'calccovar',
   jacobian: 'jac dfun',
-  jacobianSparsity: 'jacsparsity',
   hvp: 'hess hessp',
-  loss: 'lossfunction reducefcn',
-  lossScale: 'fscale',
-  sigma: 'weights',
-  absoluteSigma: 'scalecovar',
-  omitMissing: 'nanpolicy missing',
-  variables: 'independentvars',
   bounds: 'lb ub minvalues maxvalues',
   lower: 'lb min',
   upper: 'ub max',
@@ -63,11 +61,13 @@ function plain(name: string): string {
 }
 
 /** The name that a mistaken one most likely stands for, if any is near. */
-function nearestName(given: string, names: readonly string[]): string | undefined {
+function nearestName(
+  given: string,
+  names: readonly string[],
+  foreign: ForeignNames,
+): string | undefined {
   const typed = plain(given);
-  const ours = Object.keys(FOREIGN_NAMES).filter((name) =>
-    FOREIGN_NAMES[name].split(' ').includes(typed),
-  );
+  const ours = Object.keys(foreign).filter((name) => foreign[name].split(' ').includes(typed));
   const distances = names.map(plain).map((name) => {
     const distance = editDistance(typed, name);
     // An abbreviation is nearer than its missing letters suggest.
@@ -86,7 +86,8 @@ export function suggestion(
   given: string,
   names: readonly string[],
   phrase: (name: string) => string = (name) => ` Did you mean "${name}"?`,
+  foreign?: ForeignNames,
 ): string {
-  const nearest = nearestName(given, names);
+  const nearest = nearestName(given, names, { ...COMMON_NAMES, ...foreign });
   return nearest ? phrase(nearest) : '';
 }

@@ -1,4 +1,4 @@
-import { suggestion } from './hints.js';
+import { FOREIGN, suggestion, type ForeignNames } from './hints.js';
 
 /** A value as an error message shows it. */
 export function describe(value: unknown): string {
@@ -18,12 +18,14 @@ export function figure(value: number): string {
 export type Check = (value: unknown, name: string) => void;
 
 /** One check for every option, so that a new option cannot go unchecked. */
-export type Checks<Options> = Record<keyof Required<Options>, Check>;
+export type Checks<Options> = Record<keyof Required<Options>, Check> & WithForeignNames;
+
+type WithForeignNames = { readonly [FOREIGN]?: ForeignNames };
 
 /** Refuses unknown names and wrong values. `undefined` counts as left out. */
 export function checkOptions(
   options: unknown,
-  checks: Readonly<Record<string, Check>>,
+  checks: Readonly<Record<string, Check>> & WithForeignNames,
   owner: string,
   prefix = '',
 ): void {
@@ -33,7 +35,7 @@ export function checkOptions(
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(checks, name)) {
       throw new TypeError(
-        `Unknown option "${name}" of ${owner}.${suggestion(name, Object.keys(checks))}`,
+        `Unknown option "${name}" of ${owner}.${suggestion(name, Object.keys(checks), undefined, checks[FOREIGN])}`,
       );
     }
     const value = (options as Record<string, unknown>)[name];

@@ -2,7 +2,14 @@ import fc from 'fast-check';
 import { CholeskyDecomposition, determinant, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { Workspace } from '../../src/linalg/workspace.js';
-import { euclidean, positiveDefinite, power, product, sphere, stiefel } from '../../src/manifolds/index.js';
+import {
+  euclidean,
+  positiveDefinite,
+  power,
+  product,
+  sphere,
+  stiefel,
+} from '../../src/manifolds/index.js';
 import { Layout, structureOf } from '../../src/manifolds/layout.js';
 import { TangentSpace } from '../../src/manifolds/tangent-space.js';
 import { drawsFrom } from '../helpers/manifold-problems.js';
@@ -41,9 +48,15 @@ describe.each(CASES)('%s', (_, manifold, isOn, middle) => {
     forAll(fc.nat(), 20, (seed) => {
       const draw = drawsFrom(seed);
       const vector = (n, size = 1) => Float64Array.from({ length: n }, () => size * draw());
-      const x = layout.project(vector(length, 0.5).map((entry, i) => entry + (middle?.[i] ?? 0)), 'x');
+      const x = layout.project(
+        vector(length, 0.5).map((entry, i) => entry + (middle?.[i] ?? 0)),
+        'x',
+      );
       const memory = new Workspace(1, 8);
-      const space = new TangentSpace(layout, memory).begin(x, layout.perCoordinate(x, () => 1));
+      const space = new TangentSpace(layout, memory).begin(
+        x,
+        layout.perCoordinate(x, () => 1),
+      );
       const moved = (step, t = 1) => space.origin.map((entry, k) => entry + t * step[k]);
       const along = (step, t) => {
         const end = new Float64Array(length);
@@ -68,12 +81,17 @@ describe.each(CASES)('%s', (_, manifold, isOn, middle) => {
       // f = exp(a·x) + (b·x)³
       const [a, b] = [vector(length, 0.3), vector(length, 0.3)];
       const f = (x) => Math.exp(dot(a, x)) + dot(b, x) ** 3;
-      const grad = (x) => a.map((entry, i) => entry * Math.exp(dot(a, x)) + 3 * b[i] * dot(b, x) ** 2);
+      const grad = (x) =>
+        a.map((entry, i) => entry * Math.exp(dot(a, x)) + 3 * b[i] * dot(b, x) ** 2);
       const { x } = space;
       const step = vector(dimension, dimension ** -0.5);
       const v = space.lift(step, new Float64Array(length));
-      const image = a.map((entry, i) => entry * Math.exp(dot(a, x)) * dot(a, v) + 6 * b[i] * dot(b, x) * dot(b, v));
-      const [gradient, curved] = [grad(x), image].map((one) => space.reduce(one, new Float64Array(dimension)));
+      const image = a.map(
+        (entry, i) => entry * Math.exp(dot(a, x)) * dot(a, v) + 6 * b[i] * dot(b, x) * dot(b, v),
+      );
+      const [gradient, curved] = [grad(x), image].map((one) =>
+        space.reduce(one, new Float64Array(dimension)),
+      );
       space.takeGradient(grad(x));
       space.bend(step, curved);
 
@@ -99,7 +117,9 @@ describe.each(CASES)('%s', (_, manifold, isOn, middle) => {
       expect(middle ? ratio.mmul(ratio).trace() : dot(v, v)).toBeCloseTo(dot(step, step), 10);
       const next = new TangentSpace(layout);
       next.follow(space, moved(vector(dimension), 1e-8));
-      next.lift(step, new Float64Array(length)).forEach((entry, i) => expect(entry).toBeCloseTo(v[i], 4));
+      next
+        .lift(step, new Float64Array(length))
+        .forEach((entry, i) => expect(entry).toBeCloseTo(v[i], 4));
     });
   });
 });
@@ -109,9 +129,18 @@ it('keeps the sign of the determinant on a square Stiefel manifold', () => {
   forAll(fc.nat(), 40, (seed) => {
     const draw = drawsFrom(seed);
     const start = Float64Array.from({ length: 9 }, draw);
-    const space = new TangentSpace(layout).begin(layout.project(start.slice(), 'x'), new Float64Array(3));
+    const space = new TangentSpace(layout).begin(
+      layout.project(start.slice(), 'x'),
+      new Float64Array(3),
+    );
     const end = new Float64Array(9);
-    space.place(Float64Array.from({ length: 3 }, () => draw() * 1e12 ** draw()), end);
-    expect(determinant(matrixOf(end, 3))).toBeCloseTo(Math.sign(determinant(matrixOf(start, 3))), 12);
+    space.place(
+      Float64Array.from({ length: 3 }, () => draw() * 1e12 ** draw()),
+      end,
+    );
+    expect(determinant(matrixOf(end, 3))).toBeCloseTo(
+      Math.sign(determinant(matrixOf(start, 3))),
+      12,
+    );
   });
 });

@@ -2,9 +2,23 @@ import fc from 'fast-check';
 import { curveFit, leastSquares, leastSquaresAsync, minimize, minimizeAsync } from 'trust-region';
 import { autodiff, autodiffResiduals, math } from 'trust-region/autodiff';
 import * as core from 'trust-region/core';
-import { euclidean, positiveDefinite, power, product, sphere, stiefel } from 'trust-region/manifolds';
+import {
+  euclidean,
+  positiveDefinite,
+  power,
+  product,
+  sphere,
+  stiefel,
+} from 'trust-region/manifolds';
 import { describe, expect, it } from 'vitest';
-import { drawsFrom, karcherMean, modes, plane, procrustes, ring } from '../helpers/manifold-problems.js';
+import {
+  drawsFrom,
+  karcherMean,
+  modes,
+  plane,
+  procrustes,
+  ring,
+} from '../helpers/manifold-problems.js';
 import { forAll } from '../helpers/property.js';
 
 const axis = (n, j) => Float64Array.from({ length: n }, (_, i) => Number(i === j));
@@ -16,12 +30,17 @@ function expectNear(actual, expected, digits) {
 }
 
 function compressed(rows) {
-  const entries = rows.flatMap((row, i) => Array.from(row).flatMap((value, j) => (value ? [[i, j, value]] : [])));
+  const entries = rows.flatMap((row, i) =>
+    Array.from(row).flatMap((value, j) => (value ? [[i, j, value]] : [])),
+  );
   const [r, columns, values] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
   return { rows: r, columns, values };
 }
 
-const hessianOf = ({ hvp, x0 }) => (x) => x0.map((_, j) => hvp(x, axis(x.length, j)));
+const hessianOf =
+  ({ hvp, x0 }) =>
+  (x) =>
+    x0.map((_, j) => hvp(x, axis(x.length, j)));
 
 const FORMS = {
   'f alone': ({ f }) => [{ f }],
@@ -30,7 +49,9 @@ const FORMS = {
   hvp: ({ f, grad, hvp }) => [{ f, grad, hvp }],
   'hvp without grad': ({ f, hvp }) => [{ f, hvp }],
   'a dense Hessian': (p) => [{ f: p.f, grad: p.grad, hessian: hessianOf(p) }],
-  'a sparse Hessian': (p) => [{ f: p.f, grad: p.grad, hessian: (x) => compressed(hessianOf(p)(x)) }],
+  'a sparse Hessian': (p) => [
+    { f: p.f, grad: p.grad, hessian: (x) => compressed(hessianOf(p)(x)) },
+  ],
 };
 
 describe.each(Object.entries(FORMS))('with %s', (_, form) => {
@@ -47,7 +68,10 @@ describe.each(Object.entries(FORMS))('with %s', (_, form) => {
       const problem = modes(drawsFrom(seed), 6, weights);
       const { x } = solved(problem);
       for (const j of weights.keys()) {
-        const cosine = range(6).reduce((sum, i) => sum + x[i * weights.length + j] * problem.vectors.get(i, j), 0);
+        const cosine = range(6).reduce(
+          (sum, i) => sum + x[i * weights.length + j] * problem.vectors.get(i, j),
+          0,
+        );
         expect(Math.abs(cosine)).toBeCloseTo(1, 10);
       }
     });
@@ -90,13 +114,20 @@ describe('minimize on a manifold', () => {
       minimize(...list.map(watched), x0, { manifold: sphere(4), onIteration });
     }
     expect(lengths.length).toBeGreaterThan(100);
-    expectNear(lengths, lengths.map(() => 1), 14);
+    expectNear(
+      lengths,
+      lengths.map(() => 1),
+      14,
+    );
   });
 
   it('reports the Riemannian gradient, and counts the calls', () => {
     let calls = 0;
     const f = ([x, y, z]) => (calls++, x + 2 * y + 2 * z);
-    const result = minimize(f, () => [1, 2, 2], [2, 0, 0], { manifold: sphere(3), maxIterations: 0 });
+    const result = minimize(f, () => [1, 2, 2], [2, 0, 0], {
+      manifold: sphere(3),
+      maxIterations: 0,
+    });
     expectNear(result.gradient, [0, 2, 2], 14);
     expect(result.gradientNorm).toBeCloseTo(Math.sqrt(8), 14);
     expect(result.evaluations.f).toBe(calls);
@@ -104,7 +135,10 @@ describe('minimize on a manifold', () => {
 
   it.each([[[1, 0, 0]], [[0, 1, 0]]])('leaves the stationary point %j', (x0) => {
     const f = autodiff(([x, y, z]) => math`3 * ${x}^2 + 2 * ${y}^2 + ${z}^2`);
-    expect(minimize(f, x0, { manifold: sphere(3) })).toMatchObject({ converged: true, f: expect.closeTo(1, 12) });
+    expect(minimize(f, x0, { manifold: sphere(3) })).toMatchObject({
+      converged: true,
+      f: expect.closeTo(1, 12),
+    });
   });
 
   it('does not converge towards the edge of the positive definite matrices', () => {
@@ -116,15 +150,23 @@ describe('minimize on a manifold', () => {
 
   it('notices a wrong gradient, and names its part', () => {
     const f = ([a, x, y, z]) => a * a + x + y + z;
-    const result = minimize(f, ([a]) => [2 * a, 1, 1, 3], [1, 1, 0, 0], { manifold: product(euclidean(1), sphere(3)) });
-    expect(result).toMatchObject({ reason: 'gradient', message: expect.stringContaining('x[1..3]') });
+    const result = minimize(f, ([a]) => [2 * a, 1, 1, 3], [1, 1, 0, 0], {
+      manifold: product(euclidean(1), sphere(3)),
+    });
+    expect(result).toMatchObject({
+      reason: 'gradient',
+      message: expect.stringContaining('x[1..3]'),
+    });
   });
 
   it('keeps bounds on Euclidean parts', () => {
     const seen = [];
     const f = ([x, y, a]) => (seen.push(a), (a - 3) ** 2 - a * (3 * x + 4 * y));
     const bounds = { upper: [Infinity, Infinity, 2] };
-    const { x, converged } = minimize(f, [1, 0, 7], { manifold: product(sphere(2), euclidean(1)), bounds });
+    const { x, converged } = minimize(f, [1, 0, 7], {
+      manifold: product(sphere(2), euclidean(1)),
+      bounds,
+    });
     expect([converged, x[2], Math.max(...seen)]).toEqual([true, 2, 2]);
     expectNear(x, [0.6, 0.8, 2], 7);
   });
@@ -135,18 +177,30 @@ describe('minimize on a manifold', () => {
     const result = minimize(f, grad, hvp, x0, { manifold });
     expect(await minimizeAsync(...[f, grad, hvp].map(later), x0, { manifold })).toEqual(result);
     expect(core.minimize(f, grad, hvp, x0, { manifold })).toEqual(result);
-    expect(minimize(f, grad, x0, { manifold: power(euclidean(5), 2) })).toEqual(minimize(f, grad, x0));
+    expect(minimize(f, grad, x0, { manifold: power(euclidean(5), 2) })).toEqual(
+      minimize(f, grad, x0),
+    );
   });
 
   it('takes a warm start, a scale and a preconditioner in terms of x', () => {
     const { f, grad, hvp, x0, manifold, least } = modes(drawsFrom(5), 60, [1], 1e4, true);
     const plain = minimize(f, grad, hvp, x0, { manifold });
-    const diagonal = hvp(x0, x0.map(() => 1));
-    const [seeded, scaled] = [{ preconditioner: { diagonal } }, { scale: x0.map(() => 2) }].map((options) =>
-      minimize(f, grad, hvp, x0, { manifold, ...options }),
+    const diagonal = hvp(
+      x0,
+      x0.map(() => 1),
     );
-    const warm = minimize(f, grad, hvp, plain.x.map((x, i) => x + 1e-4 * x0[i]), { manifold, warmStart: plain });
-    for (const result of [seeded, scaled, warm]) expect(result).toMatchObject({ converged: true, f: expect.closeTo(least, 9) });
+    const [seeded, scaled] = [{ preconditioner: { diagonal } }, { scale: x0.map(() => 2) }].map(
+      (options) => minimize(f, grad, hvp, x0, { manifold, ...options }),
+    );
+    const warm = minimize(
+      f,
+      grad,
+      hvp,
+      plain.x.map((x, i) => x + 1e-4 * x0[i]),
+      { manifold, warmStart: plain },
+    );
+    for (const result of [seeded, scaled, warm])
+      expect(result).toMatchObject({ converged: true, f: expect.closeTo(least, 9) });
     expect(seeded.evaluations.hvp).toBeLessThan(plain.evaluations.hvp);
     expect(warm.iterations).toBeLessThan(plain.iterations);
   });
@@ -163,7 +217,9 @@ describe('minimize on a manifold', () => {
     expectNear(minimize(f, [1, 0, 0], { manifold: circle }).x, [-1.2, -1.6, 1], 10);
     expectNear(core.minimize(f, [1, 0, 0], { manifold: product(circle) }).x, [-1.2, -1.6, 1], 10);
     expect(() => core.minimize(f, [1, 0, 0], { manifold: circle })).toThrow('product()');
-    expect(() => minimize(f, [1, 0, 0], { manifold: { ...circle, dimension: 2 } })).toThrow('dimension');
+    expect(() => minimize(f, [1, 0, 0], { manifold: { ...circle, dimension: 2 } })).toThrow(
+      'dimension',
+    );
   });
 
   it('turns to a sparse factor on a long chain of small parts', () => {
@@ -186,8 +242,13 @@ describe('minimize on a manifold', () => {
       const det = math`${p} * ${s} - ${q} * ${r}`;
       return math`50 * (log(${det}) + (${a} * ${s} - ${b} * (${q} + ${r}) + ${d} * ${p}) / ${det})`;
     });
-    const { standardErrors, covariance } = minimize(f, [1, 0, 0, 1], { manifold: positiveDefinite(2), covariance: true });
-    const variances = [2 * a * a, a * d + b * b, a * d + b * b, 2 * d * d].map((entry) => entry / 100);
+    const { standardErrors, covariance } = minimize(f, [1, 0, 0, 1], {
+      manifold: positiveDefinite(2),
+      covariance: true,
+    });
+    const variances = [2 * a * a, a * d + b * b, a * d + b * b, 2 * d * d].map(
+      (entry) => entry / 100,
+    );
     expectNear(standardErrors, variances.map(Math.sqrt), 9);
     expect(covariance.get(0, 3)).toBeCloseTo((2 * b * b) / 100, 9);
   });
@@ -195,7 +256,8 @@ describe('minimize on a manifold', () => {
 
 describe('leastSquares on a manifold', () => {
   const { residuals, jacobian: J, manifold, x0, least } = plane(drawsFrom(1), 2);
-  const times = (M) => (v) => M.to2DArray().map((row) => row.reduce((sum, entry, j) => sum + entry * v[j], 0));
+  const times = (M) => (v) =>
+    M.to2DArray().map((row) => row.reduce((sum, entry, j) => sum + entry * v[j], 0));
   const unit = { fn: ([a, b, c]) => a * a + b * b + c * c, equals: 1 };
 
   it.each([
@@ -215,13 +277,21 @@ describe('leastSquares on a manifold', () => {
   it('has standard errors for more parts than a covariance is written out for', () => {
     const draw = drawsFrom(6);
     const targets = power(sphere(3), 600).project(Array.from({ length: 1800 }, draw));
-    const fit = leastSquares(autodiffResiduals((x) => x.sub(targets).mul(10)), targets.map((x) => x + 0.1 * draw()), {
-      manifold: power(sphere(3), 600),
-      covariance: true,
-      absoluteSigma: true,
-    });
+    const fit = leastSquares(
+      autodiffResiduals((x) => x.sub(targets).mul(10)),
+      targets.map((x) => x + 0.1 * draw()),
+      {
+        manifold: power(sphere(3), 600),
+        covariance: true,
+        absoluteSigma: true,
+      },
+    );
     expect(fit.covariance).toBeUndefined();
-    expectNear(fit.standardErrors, targets.map((x) => Math.sqrt(1 - x * x) / 10), 8);
+    expectNear(
+      fit.standardErrors,
+      targets.map((x) => Math.sqrt(1 - x * x) / 10),
+      8,
+    );
   });
 });
 
@@ -230,13 +300,25 @@ describe('bad input', () => {
   const pose = product(euclidean(1), sphere(2));
 
   it.each([
-    [run([1, 2], power(pose, 2)), 'x0 has length 2, but a point of power(product(euclidean(1), sphere(2)), 2) has length 6.'],
-    [run([1, 1, 1, 1, 0, 0], power(pose, 2)), 'x0[4..5] cannot be projected onto part 3 of the manifold, sphere(2)'],
+    [
+      run([1, 2], power(pose, 2)),
+      'x0 has length 2, but a point of power(product(euclidean(1), sphere(2)), 2) has length 6.',
+    ],
+    [
+      run([1, 1, 1, 1, 0, 0], power(pose, 2)),
+      'x0[4..5] cannot be projected onto part 3 of the manifold, sphere(2)',
+    ],
     [run([1, 2, 2, 4], stiefel(2, 2)), 'stiefel(2, 2): its columns are not independent'],
     [run([1, 2, 2, 1], positiveDefinite(2)), 'positiveDefinite(2): it is not positive definite'],
     [run([1, NaN], sphere(2)), 'x0[1] must be a finite number'],
-    [run([1, 1, 1], pose, { bounds: { lower: 0 } }), 'bounds.lower[1] is 0, on part 1 of the manifold, sphere(2)'],
-    [run([1, 1], sphere(2), { constraints: [{ fn: ([x]) => x, upper: 0 }] }), 'constraints cannot be used together with a manifold'],
+    [
+      run([1, 1, 1], pose, { bounds: { lower: 0 } }),
+      'bounds.lower[1] is 0, on part 1 of the manifold, sphere(2)',
+    ],
+    [
+      run([1, 1], sphere(2), { constraints: [{ fn: ([x]) => x, upper: 0 }] }),
+      'constraints cannot be used together with a manifold',
+    ],
     [run([1, 1], 'sphere'), 'manifold must be a manifold'],
     [run([1, 1], sphere), 'manifold must be a manifold'],
     [run([1], sphere(1)), 'no direction'],

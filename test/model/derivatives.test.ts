@@ -1,7 +1,19 @@
 import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { autodiff, autodiffResiduals, cholesky, concat, logSumExp, math, matrix, matvec, norm, where, gt } from '../../src/autodiff/index.ts';
+import {
+  autodiff,
+  autodiffResiduals,
+  cholesky,
+  concat,
+  logSumExp,
+  math,
+  matrix,
+  matvec,
+  norm,
+  where,
+  gt,
+} from '../../src/autodiff/index.ts';
 import { constraints, costs, residuals, variables } from '../../src/model/index.js';
 import { Model } from '../../src/model/model.js';
 import { drawsFrom } from '../helpers/manifold-problems.js';
@@ -16,15 +28,25 @@ const FUNCTIONS = [
   (a, b, s, d) => [norm(concat(a, b, 1)), logSumExp(concat(a, d, s)), 7, b.at(0)],
   // The branch that is not taken is NaN.
   (a, b, s) => where(gt(a, 0), a.sqrt().mul(b), b.mul(s).tanh()),
-  (a, b, s, d) => cholesky([[a.dot(a).add(2), s], [s, d.dot(d).add(2)]]).solve(matvec(SPARSE, b)),
+  (a, b, s, d) =>
+    cholesky([
+      [a.dot(a).add(2), s],
+      [s, d.dot(d).add(2)],
+    ]).solve(matvec(SPARSE, b)),
   // Longer than any vector that autodiff itself unrolls.
-  (a, b, s) => concat(Array(20).fill(a)).mul(concat(Array(20).fill(b))).mul(s).cos().sum(),
+  (a, b, s) =>
+    concat(Array(20).fill(a))
+      .mul(concat(Array(20).fill(b)))
+      .mul(s)
+      .cos()
+      .sum(),
 ];
 
 function dense({ rows, columns, pointers, indices, values }) {
   const out = new Matrix(rows, columns);
   for (let i = 0; i < rows; i++) {
-    for (let k = pointers[i]; k < pointers[i + 1]; k++) out.set(i, indices[k], out.get(i, indices[k]) + values[k]);
+    for (let k = pointers[i]; k < pointers[i + 1]; k++)
+      out.set(i, indices[k], out.get(i, indices[k]) + values[k]);
   }
   return out;
 }
@@ -34,7 +56,9 @@ const times = (matrix, v) => dense(matrix).mmul(Matrix.columnVector(v)).to1DArra
 function expectNear(actual, expected) {
   expect(actual).toHaveLength(expected.length);
   const size = Math.max(1, ...Array.from(expected, Math.abs));
-  expect(Math.max(...Array.from(expected, (entry, i) => Math.abs(actual[i] - entry))) / size).toBeLessThan(1e-12);
+  expect(
+    Math.max(...Array.from(expected, (entry, i) => Math.abs(actual[i] - entry))) / size,
+  ).toBeLessThan(1e-12);
 }
 
 const scenes = fc.record({
@@ -52,14 +76,24 @@ function build({ seed, fn, count, isChain, fixed }) {
   const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
   const rows = isChain ? count + 1 : 6;
   const start = list(rows, () => [draw(), draw()]);
-  const [from, to] = [0, 1].map((end) => list(count, (k) => (isChain ? k + end : Math.floor(Math.abs(draw()) * rows))));
+  const [from, to] = [0, 1].map((end) =>
+    list(count, (k) => (isChain ? k + end : Math.floor(Math.abs(draw()) * rows))),
+  );
   const data = list(count, () => [draw(), draw()]);
   const [group, shared] = [variables(start, { fixed }), variables([draw()])];
-  const free = list(rows, (k) => k).filter((k) => !fixed.includes(k) && (from.includes(k) || to.includes(k)));
-  const rowOf = (x, k) => (free.includes(k) ? x.slice(2 * free.indexOf(k), 2 * free.indexOf(k) + 2) : concat(start[k]));
+  const free = list(rows, (k) => k).filter(
+    (k) => !fixed.includes(k) && (from.includes(k) || to.includes(k)),
+  );
+  const rowOf = (x, k) =>
+    free.includes(k) ? x.slice(2 * free.indexOf(k), 2 * free.indexOf(k) + 2) : concat(start[k]);
   return {
     args: [group.at(from), group.at(to), shared.at(0), data],
-    closure: (x) => concat(list(count, (k) => concat(fn(rowOf(x, from[k]), rowOf(x, to[k]), x.at(-1), concat(data[k]))))),
+    closure: (x) =>
+      concat(
+        list(count, (k) =>
+          concat(fn(rowOf(x, from[k]), rowOf(x, to[k]), x.at(-1), concat(data[k]))),
+        ),
+      ),
     vector: (length) => Float64Array.from({ length }, draw),
   };
 }
@@ -83,7 +117,10 @@ describe('blocks agree with the tape of autodiff', () => {
   it('as costs, beside residuals', () => {
     forAll(scenes, 60, (scene) => {
       const { args, closure, vector } = build(scene);
-      const [{ objective }, x] = loaded([costs((...own) => concat(scene.fn(...own)).sum(), args), residuals(scene.fn, args)]);
+      const [{ objective }, x] = loaded([
+        costs((...own) => concat(scene.fn(...own)).sum(), args),
+        residuals(scene.fn, args),
+      ]);
       const oracle = autodiff((z) => math`sum(${closure(z)} + ${closure(z)}^2 / 2)`);
       const [v, out] = [vector(x.length), vector(x.length)];
       expectNear([objective.f(x)], [oracle.f(x)]);

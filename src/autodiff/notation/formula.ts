@@ -1,4 +1,5 @@
 import { AS_CURVE, type Formula, type Predictors } from '../../linalg/curve.js';
+import { FOREIGN } from '../../support/hints.js';
 import { checkedLater, checkOptions, describe } from '../../support/options.js';
 import { copyNumbers } from '../../support/vectors.js';
 import { FormulaCurve } from './formula-curve.js';
@@ -49,7 +50,11 @@ export function formula(text: string, options: FormulaOptions = {}): Formula {
   if (typeof text !== 'string') {
     throw new TypeError(`formula takes a string, but it has ${describe(text)}.`);
   }
-  checkOptions(options, { variables: checkedLater }, 'formula');
+  checkOptions(
+    options,
+    { variables: checkedLater, [FOREIGN]: { variables: 'independentvars' } },
+    'formula',
+  );
   const variables = Object.freeze(readVariables(options.variables ?? ['x']));
   const names = new Map(variables.map((name, k) => [name, k]));
   const code = parse([text], { title: 'formula', functions: POINTWISE, names });

@@ -46,8 +46,7 @@ export class Line {
 
   /** Whether a manifold has turned well away from the line at this distance. */
   turnsBy(t: number): boolean {
-    const { chart } = this.state.context;
-    return !!chart && this.direction.some((entry, i) => Math.abs(t * entry) > chart.reach[i] / 2);
+    return !!this.state.context.chart?.turnsBy(this.direction, t);
   }
 
   /** f(origin + t·direction) − f(origin), within the bounds. Infinity outside f's domain. */

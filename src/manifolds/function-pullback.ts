@@ -4,42 +4,26 @@ import type { Sparse } from '../linalg/sparse/pattern.js';
 import { readSparse, type SparseMatrix } from '../linalg/matrix.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
-import { isVector, entriesOf } from '../support/vectors.js';
-import { JacobianPullback } from './jacobian-pullback.js';
+import type { HasActiveSpace, Methods, Pullback } from './pullback.js';
 import { HessianPullback } from './sparse-pullback.js';
 import type { TangentSpace } from './tangent-space.js';
 
-type Methods = Partial<Pick<Callback, 'value' | 'number' | 'numberInto' | 'evaluate' | 'vector'>>;
-
-/** The user's callbacks as functions of the coordinates. Where those give no point, the user is not asked. */
-export class Pullbacks {
+/** f and its derivatives, as the Riemannian ones. */
+export class FunctionPullback implements Pullback {
   readonly #x: Float64Array;
   readonly #v: Float64Array;
   readonly #image: Float64Array;
   #grad!: Callback;
-  #residualCount = 0;
 
   constructor(
-    private readonly context: Context,
-    private readonly atlas: { readonly active: TangentSpace },
+    _context: Context,
+    private readonly atlas: HasActiveSpace,
   ) {
     const { length } = atlas.active.x;
     [this.#x, this.#v, this.#image] = [0, 0, 0].map(() => new Float64Array(length));
   }
 
-  of(callback: Callback): Callback {
-    const { name } = callback;
-    return {
-      name,
-      get calls() {
-        return callback.calls;
-      },
-      ...this.#methodsOf(callback),
-    } as Callback;
-  }
-
-  /** Those that a run uses of this callback. */
-  #methodsOf(callback: Callback): Methods {
+  methodsOf(callback: Callback): Methods {
     switch (callback.name) {
       case 'f':
         return this.#objective(callback);
@@ -48,14 +32,8 @@ export class Pullbacks {
         return { vector: (y, _, out) => this.#gradient(y, out) };
       case 'hvp':
         return this.#products((x, v, out) => callback.vector(x, v, out));
-      case 'hessian':
+      default:
         return this.#hessian(callback);
-      case 'residuals':
-        return { value: (y) => this.#residuals(callback, y) };
-      default: {
-        const pullback = new JacobianPullback(this.context, callback);
-        return { value: () => pullback.at(this.atlas.active, this.#residualCount) };
-      }
     }
   }
 
@@ -73,15 +51,6 @@ export class Pullbacks {
         point.f = yield* number(point.x);
       },
     };
-  }
-
-  *#residuals(callback: Callback, y: Float64Array): Task<unknown> {
-    if (!this.atlas.active.place(y, this.#x)) {
-      return new Float64Array(this.#residualCount).fill(NaN);
-    }
-    const result = yield* callback.value(this.#x);
-    if (isVector(result)) this.#residualCount ||= entriesOf(result, callback.name).length;
-    return result;
   }
 
   *#gradient(y: Float64Array, out: Float64Array): Task {

@@ -17,6 +17,8 @@ import type { Pattern, Sparse } from '../linalg/sparse/pattern.js';
 import type { Callback } from '../support/host.js';
 import { checkFits } from '../support/limits.js';
 import type { Task } from '../support/task.js';
+import { entriesOf, isVector } from '../support/vectors.js';
+import type { HasActiveSpace, Methods, Pullback } from './pullback.js';
 import { ColumnPullback } from './sparse-pullback.js';
 import type { TangentSpace } from './tangent-space.js';
 
@@ -30,20 +32,40 @@ export class DeferredJacobian {
   ) {}
 }
 
-/** The user's Jacobian times the basis of a tangent space. It stays dense, sparse or an operator. */
-export class JacobianPullback {
+/** Residuals, and their Jacobian times the basis of a tangent space. It stays dense, sparse or an operator. */
+export class FitPullback implements Pullback {
+  readonly #x: Float64Array;
+  /** The number of residuals. */
+  #m = 0;
   #copy: SparseMatrix | undefined;
   #plan: { readonly identity: object; readonly pullback: ColumnPullback } | undefined;
 
   constructor(
     private readonly context: Context,
-    private readonly callback: Callback,
-  ) {}
+    private readonly atlas: HasActiveSpace,
+  ) {
+    this.#x = atlas.active.x.slice();
+  }
 
-  *at(space: TangentSpace, m: number): Task<Jacobian | ColumnWriter> {
+  methodsOf(callback: Callback): Methods {
+    return {
+      value: (y) =>
+        callback.name === 'residuals' ? this.#residuals(callback, y) : this.#jacobian(callback),
+    };
+  }
+
+  *#residuals(callback: Callback, y: Float64Array): Task<unknown> {
+    if (!this.atlas.active.place(y, this.#x)) return new Float64Array(this.#m).fill(NaN);
+    const result = yield* callback.value(this.#x);
+    if (isVector(result)) this.#m ||= entriesOf(result, callback.name).length;
+    return result;
+  }
+
+  *#jacobian(callback: Callback): Task<Jacobian | ColumnWriter> {
+    const [space, m] = [this.atlas.active, this.#m];
     // A copy, because an operator may keep it for its products.
     const x = space.x.slice();
-    const value = yield* this.callback.value(x);
+    const value = yield* callback.value(x);
     if (value instanceof DeferredJacobian) {
       if (space.layout.fillsMatrices) return this.#sparse(value.byVariables(), space);
       return new SparseJacobian(value.timesBases(space.bases));
