@@ -1,6 +1,7 @@
 // A robot drives round a town and counts its own steps, so its map drifts. Each place that it
 // recognizes ties two poses together, and a least-squares fit of all poses mends the map.
-import { leastSquares } from 'trust-region';
+import { concat, math } from 'trust-region/autodiff';
+import { residuals, solve, variables } from 'trust-region/model';
 import { seededNormal } from './noise.js';
 
 const [POSES, BLOCK, BLOCKS] = [3000, 10, 4];
@@ -51,19 +52,18 @@ const edges = [...steps, ...revisits];
 const guess = [truth[0]];
 for (const { seen } of steps) guess.push(moved(guess.at(-1), seen));
 
-// The residuals are all that the fit is told. It finds their sparsity for itself.
-const poseOf = (x, i) => [x[3 * i], x[3 * i + 1], x[3 * i + 2]];
-function residuals(x) {
-  const out = poseOf(x, 0).map((entry, k) => entry / ERRORS[k]);
-  for (const { from, to, seen } of edges) {
-    relative(poseOf(x, from), poseOf(x, to)).forEach((entry, k) =>
-      out.push((entry - seen[k]) / ERRORS[k]),
-    );
-  }
-  return out;
+// One small function, for one edge. It runs once, and is compiled for all of them.
+function misfit([ax, ay, heading], [bx, by, other], seen) {
+  const ahead = math`cos(${heading}) * (${bx} - ${ax}) + sin(${heading}) * (${by} - ${ay})`;
+  const aside = math`cos(${heading}) * (${by} - ${ay}) - sin(${heading}) * (${bx} - ${ax})`;
+  return concat(ahead, aside, other.sub(heading)).sub(seen).div(ERRORS);
 }
-const { x, status, iterations, converged } = leastSquares(residuals, guess.flat());
-const fitted = truth.map((_, i) => poseOf(x, i));
+
+const poses = variables(guess, { fixed: [0] });
+const [from, to, seen] = ['from', 'to', 'seen'].map((field) => edges.map((edge) => edge[field]));
+const result = solve([residuals(misfit, [poses.at(from), poses.at(to), seen])]);
+const { x, status, iterations, converged } = result;
+const fitted = result.get(poses);
 
 function draw(poses) {
   const rows = Array.from({ length: 23 }, () => Array(46).fill(' '));

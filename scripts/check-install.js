@@ -18,6 +18,8 @@ const REQUIRE = `
   const { getProblem } = require('trust-region/problems');
   require('trust-region/core');
   require('trust-region/autodiff');
+  require('trust-region/manifolds');
+  require('trust-region/model');
   require('trust-region/levenberg-marquardt');
   console.log(minimize(getProblem('BEALE'), [1, 1]).status);`;
 

@@ -17,6 +17,10 @@ test('the entry points export the public names and no others', () => {
   expect(namesOf('trust-region/core')).toBe('minimize minimizeAsync solveBTRS solveTRS');
   expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');
   expect(namesOf('trust-region/problems')).toBe('constrainedProblems getProblem problems');
+  expect(namesOf('trust-region/manifolds')).toBe('euclidean positiveDefinite power product sphere stiefel');
+  expect(namesOf('trust-region/model')).toBe(
+    'conjugate constraints costs cross quaternionFromVector quaternionProduct residuals rotate solve variables wrapAngle',
+  );
   const documented = readFileSync('docs/derivatives.md', 'utf8');
   expect(
     namesOf('trust-region/autodiff')
@@ -79,6 +83,7 @@ test.each([
   ['portfolio.js', /^(risk 1\d\.\d%: converged, return \d.*\n){4}/],
   ['trajectory.js', /^converged in \d+ iterations: 6\.6\d s/],
   ['pose-graph.js', /converged in .* RMS error \d+\.\d+ → 0\.[0-4]/],
+  ['shared-parameters.js', /^converged: Kd = 2\.[3-7]\d ± 0\.\d\d\n(.*plate.*\n){3}/],
   ['worker-pool/main.js', /^converged, with the same answer/],
 ])('the example %s runs', (file, output) => {
   expect(node(`examples/${file}`, '2000')).toMatch(output);

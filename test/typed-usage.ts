@@ -21,6 +21,8 @@ import {
   sum,
 } from 'trust-region/autodiff';
 import { levenbergMarquardt, type ParameterizedFunction } from 'trust-region/levenberg-marquardt';
+import { power, sphere, type Manifold } from 'trust-region/manifolds';
+import { residuals as blocksOf, solve as solveModel, variables } from 'trust-region/model';
 import { getProblem } from 'trust-region/problems';
 
 const [times, counts] = [
@@ -134,3 +136,10 @@ const statuses: Status[] = [
 
 const ok = checkDerivatives(problem, problem.x0).ok && predictions.every(Number.isFinite);
 console.log(ok && statuses.every((status) => status === 'converged') ? 'converged' : statuses);
+
+const circles: Manifold = power(sphere(2), 2);
+minimize(([a, , b]) => a * b, [1, 1, 1, 0], { manifold: circles });
+const [points, sizes] = [variables([[1, 1]], { manifold: sphere(2) }), variables([1])];
+const solved = solveModel([blocksOf((point, size, seen) => point.mul(size).sub(seen), [points, sizes.at(0), [[3, 4]]])]);
+const [firstPoint, firstSize]: [Float64Array, number] = [solved.get(points)[0], solved.get(sizes)[0]];
+console.log(firstPoint, firstSize, solved.cost);

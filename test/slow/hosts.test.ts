@@ -23,6 +23,17 @@ test('without WebAssembly, the plain loops give the same answers', () => {
   );
 });
 
+test('without WebAssembly, blocks give the same answers', () => {
+  const source = `import { GRIDS } from './bench/support/grid.js'; import { solve } from 'trust-region/model';
+    const { status, f } = solve(GRIDS.surface(2500).blocks()); console.log(JSON.stringify({ status, f }));`;
+  const strict = '--disallow-code-generation-from-strings';
+  const { f } = JSON.parse(runModule(source, strict));
+  expect(JSON.parse(runModule(`delete globalThis.WebAssembly; ${source}`, strict))).toEqual({
+    status: 'converged',
+    f: expect.closeTo(f, 8),
+  });
+});
+
 test('an operation that is no longer used does not keep its data alive', () => {
   const source = `
     import { autodiff, defineOperation, sum } from 'trust-region/autodiff';
