@@ -17,7 +17,9 @@ test('the entry points export the public names and no others', () => {
   expect(namesOf('trust-region/core')).toBe('minimize minimizeAsync solveBTRS solveTRS');
   expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');
   expect(namesOf('trust-region/problems')).toBe('constrainedProblems getProblem problems');
-  expect(namesOf('trust-region/manifolds')).toBe('euclidean positiveDefinite power product sphere stiefel');
+  expect(namesOf('trust-region/manifolds')).toBe(
+    'euclidean positiveDefinite power product sphere stiefel',
+  );
   expect(namesOf('trust-region/model')).toBe(
     'conjugate constraints costs cross quaternionFromVector quaternionProduct residuals rotate solve variables wrapAngle',
   );

@@ -140,6 +140,11 @@ console.log(ok && statuses.every((status) => status === 'converged') ? 'converge
 const circles: Manifold = power(sphere(2), 2);
 minimize(([a, , b]) => a * b, [1, 1, 1, 0], { manifold: circles });
 const [points, sizes] = [variables([[1, 1]], { manifold: sphere(2) }), variables([1])];
-const solved = solveModel([blocksOf((point, size, seen) => point.mul(size).sub(seen), [points, sizes.at(0), [[3, 4]]])]);
-const [firstPoint, firstSize]: [Float64Array, number] = [solved.get(points)[0], solved.get(sizes)[0]];
+const solved = solveModel([
+  blocksOf((point, size, seen) => point.mul(size).sub(seen), [points, sizes.at(0), [[3, 4]]]),
+]);
+const [firstPoint, firstSize]: [Float64Array, number] = [
+  solved.get(points)[0],
+  solved.get(sizes)[0],
+];
 console.log(firstPoint, firstSize, solved.cost);

@@ -8,8 +8,6 @@ import type { Task } from '../support/task.js';
  * chart maps them to the user's, and follows the run.
  */
 export interface Chart {
-  /** Whether a sparse matrix would fill up in these coordinates. */
-  readonly fillsMatrices: boolean;
   /** One of the user's callbacks as a function of the coordinates. */
   pullBack(callback: Callback): Callback;
   /** The error that taking its normal part away leaves in a given gradient. */

@@ -72,9 +72,9 @@ export class UserHessian extends StoredCurvature {
     return this.matrix.sparse;
   }
 
-  *centerAt({ x }: Point): Task {
+  *centerAt({ x }: Pick<Point, 'x'>): Task {
     const given = yield* this.hessian.value(x);
-    // A model's Hessian has products of its own.
+    // A model's or a manifold's Hessian has products of its own.
     if (isAssembled(given)) return void (this.matrix = given as Assembled & Operator);
     this.#copy.load(given);
     // One look is enough to catch a Hessian with only one triangle filled in.

@@ -188,20 +188,3 @@ export function readPattern(given: unknown, name: string, rows: number, columns:
     columns,
   );
 }
-
-/** A checked, private copy of a matrix in any form, as a sparse one. */
-export function readSparse(
-  given: unknown,
-  name: string,
-  rows: number,
-  columns: number,
-  recycled?: SparseMatrix,
-): SparseMatrix {
-  if (isSparse(given)) return ownSparse(given, name, rows, columns, recycled);
-  checkRowCount(given, name, rows, columns);
-  const values = new Float64Array(rows * columns);
-  copyDense(given, name, columns, values, [0, columns, 1]);
-  const rowPointers = Int32Array.from({ length: rows + 1 }, (_, i) => i * columns);
-  const columnIndices = new Int32Array(values.length).map((_, k) => k % columns);
-  return new SparseMatrix({ rowPointers, columnIndices, values }, name, rows, columns, recycled);
-}

@@ -13,7 +13,6 @@ import { TangentSpace } from './tangent-space.js';
 
 /** The chart of one run: the tangent space at its current point, and at one that it is trying. */
 export class Atlas implements Chart {
-  readonly fillsMatrices: boolean;
   active: TangentSpace;
   readonly #layout: Layout;
   readonly #pullback: Pullback;
@@ -30,7 +29,6 @@ export class Atlas implements Chart {
     private readonly shifts: boolean,
   ) {
     const layout = (this.#layout = center.layout);
-    this.fillsMatrices = layout.fillsMatrices;
     this.#reach = layout.perCoordinate(
       center.x.map(() => Infinity),
       (_, part) => unitOf(center.x, part),
@@ -60,7 +58,7 @@ export class Atlas implements Chart {
   }
 
   patternOf(pattern: Pattern | undefined, isHessian: boolean): Pattern | undefined {
-    if (!pattern || this.fillsMatrices) return undefined;
+    if (!pattern || this.#layout.fillsMatrices) return undefined;
     return new (isHessian ? HessianPullback : ColumnPullback)(this.#layout, pattern).matrix;
   }
 

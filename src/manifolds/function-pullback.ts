@@ -1,7 +1,7 @@
 import type { Context } from '../derivatives/context.js';
-import { multiply } from '../linalg/sparse/arithmetic.js';
+import { UserHessian } from '../derivatives/curvature.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
-import { readSparse, type SparseMatrix } from '../linalg/matrix.js';
+import { ASSEMBLED } from '../linalg/matrix.js';
 import type { Callback } from '../support/host.js';
 import type { Task } from '../support/task.js';
 import type { HasActiveSpace, Methods, Pullback } from './pullback.js';
@@ -16,7 +16,7 @@ export class FunctionPullback implements Pullback {
   #grad!: Callback;
 
   constructor(
-    _context: Context,
+    private readonly context: Context,
     private readonly atlas: HasActiveSpace,
   ) {
     const { length } = atlas.active.x;
@@ -31,7 +31,7 @@ export class FunctionPullback implements Pullback {
         this.#grad = callback;
         return { vector: (y, _, out) => this.#gradient(y, out) };
       case 'hvp':
-        return this.#products((x, v, out) => callback.vector(x, v, out));
+        return { vector: (_, v, out) => this.#multiply(callback.vector.bind(callback), v!, out) };
       default:
         return this.#hessian(callback);
     }
@@ -68,10 +68,6 @@ export class FunctionPullback implements Pullback {
     return active;
   }
 
-  #products(product: (x: Float64Array, v: Float64Array, out: Float64Array) => Task): Methods {
-    return { vector: (_, direction, out) => this.#multiply(product, direction!, out) };
-  }
-
   *#multiply(
     product: (x: Float64Array, v: Float64Array, out: Float64Array) => Task,
     direction: Float64Array,
@@ -83,30 +79,30 @@ export class FunctionPullback implements Pullback {
     space.bend(direction, out);
   }
 
-  /** As a matrix, or by its products if that would be full. */
+  /** Products go through the user's own matrix, which is sparser. It is pulled back only if a factor needs that. */
   #hessian(callback: Callback): Methods {
     const { layout } = this.atlas.active;
-    const at = new Float64Array(layout.length).fill(NaN);
-    let matrix: SparseMatrix | undefined;
-    let pullback: HessianPullback | undefined;
-    function* read(x: Float64Array): Task<Sparse> {
-      const last = matrix;
-      matrix = readSparse(yield* callback.value(x), 'hessian(x)', x.length, x.length, last);
-      if (matrix.identity !== last?.identity) pullback = undefined;
-      at.set(x);
-      return matrix;
-    }
+    const memory = this.context.space.child(layout.length, 0, '');
+    const given = new UserHessian({ ...this.context, space: memory }, callback);
     const curvedSpace = (): Task<TangentSpace> => this.#curvedSpace();
+    const multiply = (v: Float64Array, out: Float64Array): Task =>
+      this.#multiply((_, lifted, image) => given.multiply(lifted, image), v, out);
+    let plan: { readonly identity: object; readonly pullback: HessianPullback } | undefined;
     return {
-      ...this.#products(function* (x, v, out) {
-        multiply(x.every((entry, i) => entry === at[i]) ? matrix! : yield* read(x), v, out);
-      }),
       *value() {
         const space = yield* curvedSpace();
-        const hessian = yield* read(space.x);
-        pullback ??= new HessianPullback(layout, hessian);
-        const { pointers, indices, values } = pullback.apply(hessian, space);
-        return { rowPointers: pointers, columnIndices: indices, values };
+        yield* given.centerAt(space);
+        return {
+          [ASSEMBLED]: true,
+          multiply,
+          get sparse(): Sparse | undefined {
+            const matrix = layout.fillsMatrices ? undefined : given.sparse;
+            if (matrix && plan?.identity !== matrix.identity) {
+              plan = { identity: matrix.identity, pullback: new HessianPullback(layout, matrix) };
+            }
+            return matrix && plan!.pullback.apply(matrix, space);
+          },
+        };
       },
     };
   }

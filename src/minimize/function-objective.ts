@@ -119,8 +119,7 @@ export class FunctionObjective implements Objective {
     this.#differences = grad ? undefined : new DifferencedGradient(context, this.#f);
     this.derivativeName = grad && 'grad';
     this.evidence = new HessianEvidence(context, this);
-    const products = this.#hvp ?? (chart?.fillsMatrices && this.#hessian);
-    if (products) this.curvature = new UserProducts(products);
+    if (this.#hvp) this.curvature = new UserProducts(this.#hvp);
     else if (this.#hessian) this.curvature = new UserHessian(context, this.#hessian);
     else if (curvature === 'differences') this.curvature = this.#differencedCurvature();
     else this.curvature = new QuasiNewton(context);

@@ -33,13 +33,17 @@ export class Analyses {
 
   #analyze(graph: Graph, budget: Budget): Symbolic | undefined {
     const lists = listsOf(graph);
-    const known = this.#known.find(
-      (entry) =>
-        entry.budget.cost === budget.cost &&
-        entry.budget.entries === budget.entries &&
-        entry.lists.every((list, k) => areEqual(list, lists[k])),
+    const known = this.#known.find((entry) =>
+      entry.lists.every((list, k) => areEqual(list, lists[k])),
     );
-    if (known) return known.symbolic;
+    const symbolic = known?.symbolic;
+    if (symbolic) {
+      const fits =
+        symbolic.cost <= budget.cost && symbolic.firstValues[symbolic.panels] <= budget.entries;
+      return fits ? symbolic : undefined;
+    }
+    if (known && budget.cost <= known.budget.cost && budget.entries <= known.budget.entries)
+      return undefined;
     const entry = {
       lists: lists.map((list) => list.slice()),
       budget,

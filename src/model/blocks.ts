@@ -1,10 +1,13 @@
 import type { Heap } from '../autodiff/tape/heap.js';
 import { shifted, type Access } from './access.js';
-import { Expansion } from './expansion.js';
+import { Expansion, type Plane } from './expansion.js';
 import { tableOf, type Data, type Part, type Rows } from './parts.js';
 import { Sweep } from './sweep.js';
 import type { Trace } from './trace.js';
 import type { Unknowns } from './unknowns.js';
+
+/** A product takes a few operations for each variable, and a step about this many products. */
+const MOST_ENTRIES_PER_VARIABLE = 16;
 
 /** Each block's place, from a place for each row of its group. Evenly spaced ones need no table. */
 export function locate(heap: Heap, rows: Int32Array, { indices }: Rows): Access {
@@ -70,12 +73,25 @@ export class Blocks {
     return { sweep, expansion: new Expansion(sweep.builder, this.trace, inputs, this.variables) };
   }
 
-  /** A program that writes the values of the blocks end to end. */
-  valuesInto(at: number): Sweep {
-    const { sweep, expansion } = this.begin();
-    expansion.values.forEach((term, i) =>
-      sweep.write(term, { at: at + i, stride: this.width, adds: false }),
+  /** A factor for each of a block's values: 1, or what lies in the heap from `at` for all blocks in turn. */
+  weights(sweep: Sweep, at: number | undefined): Plane {
+    return Array.from({ length: this.width }, (_, i) =>
+      at === undefined ? sweep.builder.constant(1) : sweep.read({ at: at + i, stride: this.width }),
     );
-    return sweep;
   }
+
+  /** Whether a block's Hessian has so many entries that products are better taken without them. */
+  isWide(): boolean {
+    const { length } = this.variables;
+    if (length < 2 * MOST_ENTRIES_PER_VARIABLE) return false;
+    const { sweep, expansion } = this.begin();
+    const entries = expansion.hessian(this.weights(sweep, 0));
+    let count = 0;
+    while (!entries.next().done) if (++count > MOST_ENTRIES_PER_VARIABLE * length) return true;
+    return false;
+  }
+}
+
+export function valueCount(parts: readonly Blocks[]): number {
+  return parts.reduce((sum, { count, width }) => sum + count * width, 0);
 }

@@ -68,33 +68,61 @@ export class Expansion {
     for (const side of [0, 1]) this.#add(plane, operands[side], plane[node], first![side]);
   }
 
-  /** The Hessian of the same sum, a row at a time, by forward mode over reverse. */
-  hessian(weights: Plane): SecondDerivative[] {
-    const { builder, variables } = this;
+  /** Carries the inputs' tangents to every node, in place. */
+  #forward(tangents: Plane): Plane {
+    for (const { node, operands, first } of this.#steps) {
+      for (const side of [0, 1]) this.#add(tangents, node, tangents[operands[side]], first![side]);
+    }
+    return tangents;
+  }
+
+  #axis(index: number): Plane {
+    const plane: Plane = [];
+    plane[index] = this.builder.constant(1);
+    return plane;
+  }
+
+  /** Each output's derivatives by the inputs, in whichever mode takes fewer sweeps. */
+  jacobian(): Plane[] {
+    const { inputs, outputs } = this.trace;
+    if (outputs.length <= this.variables.length) {
+      return outputs.map((_, i) => this.adjoints(this.#axis(i)).slice(0, inputs));
+    }
+    const rows = outputs.map((): Plane => []);
+    for (const input of this.variables) {
+      const tangents = this.#forward(this.#axis(input));
+      outputs.forEach((node, i) => (rows[i][input] = tangents[node]));
+    }
+    return rows;
+  }
+
+  /** The change in some adjoints along the inputs' tangents, by forward mode over reverse. */
+  curve(adjoints: Plane, tangents: Plane): Plane {
+    const { builder } = this;
+    this.#forward(tangents);
+    const plane: Plane = [];
+    for (let k = this.#steps.length - 1; k >= 0; k--) {
+      const step = this.#steps[k];
+      const { node, operands, second = [] } = step;
+      this.#handDown(step, plane);
+      for (const side of [0, 1]) {
+        const ofA = builder.times(second[side], tangents[operands[0]]);
+        const ofB = builder.times(second[side + 1], tangents[operands[1]]);
+        this.#add(plane, operands[side], adjoints[node], builder.plus(ofA, ofB));
+      }
+    }
+    return plane;
+  }
+
+  /** The entries of the Hessian of Σ weightsᵢ·outputᵢ, a row at a time. */
+  *hessian(weights: Plane): Generator<SecondDerivative> {
     const adjoints = this.adjoints(weights);
-    return variables.flatMap((row) => {
-      const tangents: Plane = [];
-      tangents[row] = builder.constant(1);
-      for (const { node, operands, first } of this.#steps) {
-        for (const side of [0, 1]) {
-          this.#add(tangents, node, tangents[operands[side]], first![side]);
-        }
+    for (const row of this.variables) {
+      const plane = this.curve(adjoints, this.#axis(row));
+      for (const column of this.variables) {
+        const term = plane[column];
+        if (term && column <= row) yield { row, column, term };
       }
-      const plane: Plane = [];
-      for (let k = this.#steps.length - 1; k >= 0; k--) {
-        const step = this.#steps[k];
-        const { node, operands, second = [] } = step;
-        this.#handDown(step, plane);
-        for (const side of [0, 1]) {
-          const [ofA, ofB] = [0, 1].map((other) =>
-            builder.times(second[side + other], tangents[operands[other]]),
-          );
-          this.#add(plane, operands[side], adjoints[node], builder.plus(ofA, ofB));
-        }
-      }
-      return variables.flatMap((column) =>
-        column <= row && plane[column] ? { row, column, term: plane[column] } : [],
-      );
-    });
+    }
   }
 }

@@ -21,13 +21,8 @@ interface Program {
 /** A part's second derivatives as terms, with room for the tables of those off the diagonal. */
 function differentiateTwice(heap: Heap, blocks: Blocks, weights: number | undefined): Program {
   const { sweep, expansion } = blocks.begin();
-  const { width, inputs } = blocks;
-  const factors = expansion.values.map((_, i) =>
-    weights === undefined
-      ? sweep.builder.constant(1)
-      : sweep.read({ at: weights + i, stride: width }),
-  );
-  const entries = expansion.hessian(factors);
+  const { inputs } = blocks;
+  const entries = [...expansion.hessian(blocks.weights(sweep, weights))];
   const mixed = entries
     .filter(({ row, column }) => row !== column)
     .map(({ row, column, term }) => ({ first: inputs[row], second: inputs[column], term }));

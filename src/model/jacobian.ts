@@ -4,7 +4,7 @@ import { withValues, type Sparse } from '../linalg/sparse/pattern.js';
 import { checkFits } from '../support/limits.js';
 import { placeOf, type Access } from './access.js';
 import { alongResiduals } from './block-loss.js';
-import type { Blocks } from './blocks.js';
+import { valueCount, type Blocks } from './blocks.js';
 import type { Columns } from './columns.js';
 import { Pass } from './pass.js';
 
@@ -25,12 +25,7 @@ function differentiate(heap: Heap, blocks: Blocks, all: Columns): Program {
   const { builder } = sweep;
   const { kind, loss } = blocks.part;
   const columns = all.of(blocks, sweep);
-  let entries = expansion.values.map((_, i) => {
-    const weights = [];
-    weights[i] = builder.constant(1);
-    const plane = expansion.adjoints(weights).slice(0, blocks.inputs.length);
-    return columns.map(({ entryOf }) => entryOf(plane));
-  });
+  let entries = expansion.jacobian().map((plane) => columns.map(({ entryOf }) => entryOf(plane)));
   if (loss && entries.length > 1) entries = alongResiduals(builder, expansion.values, entries);
   let rows = entries.map((row) => [...columns.keys()].filter((j) => row[j]));
   // JᵀJ is formed a run of equal rows at a time, which is worth some zeros.
@@ -61,7 +56,7 @@ export class BlockJacobian implements Assembled {
     const n = columns.count;
     const programs = parts.map((blocks) => differentiate(heap, blocks, columns));
     this.#passes = programs.map(({ pass }) => pass);
-    const m = parts.reduce((sum, { count, width }) => sum + count * width, 0);
+    const m = valueCount(parts);
     const room = parts.reduce(
       (sum, { count }, p) => sum + count * programs[p].rows.flat().length,
       0,

@@ -24,14 +24,12 @@ export class Sweep {
   /** Where the plain twin keeps each input's and output's tile. */
   #tiles: number[] | undefined;
   /** Where the kernel finds which of its lanes count. */
-  readonly #lanes: number;
+  #lanes: number | undefined;
 
   constructor(
     private readonly heap: Heap,
     private readonly count: number,
-  ) {
-    this.#lanes = heap.allocate(3);
-  }
+  ) {}
 
   read(access: Access): Term {
     this.#accesses.push(access);
@@ -51,6 +49,8 @@ export class Sweep {
     const { heap, count } = this;
     const program = (this.#program ??= this.builder.finish());
     if (program.outputs.length === 0) return;
+    // Before the memory is known, since this may move the heap.
+    const lanes = (this.#lanes ??= heap.allocate(3));
     const { memory } = heap.arena;
     const kernel =
       memory &&
@@ -64,14 +64,14 @@ export class Sweep {
       }
       return;
     }
-    heap.data.set([0, 1, 1], this.#lanes);
+    heap.data.set([0, 1, 1], lanes);
     const paired = count - (count % 2);
     for (let first = 0; first < paired; first += CHUNK) {
-      kernel(first, Math.min(first + CHUNK, paired), 8 * (this.#lanes + 1));
+      kernel(first, Math.min(first + CHUNK, paired), 8 * (lanes + 1));
       afterChunk?.();
     }
     // An odd block goes with the one before it, which must not count twice.
-    if (paired < count) kernel(count - 2, count, 8 * this.#lanes);
+    if (paired < count) kernel(count - 2, count, 8 * lanes);
   }
 
   #interpret(program: Program, first: number, length: number): void {

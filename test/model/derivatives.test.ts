@@ -14,6 +14,7 @@ import {
   where,
   gt,
 } from '../../src/autodiff/index.ts';
+import { WHOLE_HESSIAN } from '../../src/minimize/constraint-options.js';
 import { constraints, costs, residuals, variables } from '../../src/model/index.js';
 import { Model } from '../../src/model/model.js';
 import { drawsFrom } from '../helpers/manifold-problems.js';
@@ -24,6 +25,8 @@ const SPARSE = matrix({ rows: [0, 1, 1], columns: [1, 0, 1], values: [2, 3, 4] }
 /** Each takes two rows of two, a shared number and a row of data. */
 const FUNCTIONS = [
   (a, b, s, d) => a.sub(b).mul(s).add(d),
+  // More values than variables.
+  (a, b, s, d) => concat(a, b, d, s).mul(a.dot(b)).sin(),
   (a, b, s, d) => math`exp(${a} * ${s}) * sin(${b} + ${d}) / (2 + ${a.dot(b)}^2)`,
   (a, b, s, d) => [norm(concat(a, b, 1)), logSumExp(concat(a, d, s)), 7, b.at(0)],
   // The branch that is not taken is NaN.
@@ -144,7 +147,10 @@ describe('blocks agree with the tape of autodiff', () => {
       expectNear(times(jacobian(x).sparse, v), oracle.linearize(x).apply(v));
       const weights = vector(fn(x).length);
       hvp(x, weights, v, out);
-      expectNear(out, autodiff((z) => closure(z).dot(weights)).hvp(x, v));
+      const curved = autodiff((z) => closure(z).dot(weights)).hvp(x, v);
+      expectNear(out, curved);
+      const all = Float64Array.of(...weights.map(() => 0), ...weights);
+      expectNear(times(hvp[WHOLE_HESSIAN](x, all), v), curved);
     });
   });
 });

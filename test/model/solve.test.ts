@@ -271,6 +271,25 @@ describe('solve', () => {
     expect([traced.mock.calls.length, compiled.mock.calls.length]).toEqual([1, 0]);
   });
 
+  it('takes products of wide blocks without their entries', () => {
+    const draw = drawsFrom(3);
+    const rows = list(101, () => list(60, draw));
+    const loss = (w, row) => w.dot(row).add(1).exp();
+    const weights = variables([list(60, () => 0)]);
+    const objective = costs(loss, [weights.at(0), rows]);
+    const limit = (w) => w.dot(w).sqrt();
+    weights.set([list(60, () => 0.01)]);
+    const result = solve([objective, constraints(limit, [weights], { upper: 0.3 })]);
+    const f = autodiff((w) => concat(rows.map((row) => loss(w, row))).sum());
+    const oracle = minimize(
+      f,
+      list(60, () => 0.01),
+      { constraints: [{ fn: (w) => Math.hypot(...w), upper: 0.3 }] },
+    );
+    expect([result.status, result.evaluations.hessian]).toEqual(['converged', undefined]);
+    expectNear(result.get(weights), oracle.x, 6);
+  });
+
   it('copies its data, and keeps many models apart', () => {
     const steps = list(40, () => 0);
     const models = list(20, (k) => levelling(steps.fill(k)));
