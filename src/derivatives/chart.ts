@@ -12,6 +12,8 @@ export interface Chart {
   pullBack(callback: Callback): Callback;
   /** The error that taking its normal part away leaves in a given gradient. */
   readonly gradientRounding: number;
+  /** About how many times more entries a sparse Hessian has in these coordinates than a product has work. */
+  readonly fill: number;
   /** The current point in the user's variables. */
   readonly x: Float64Array;
   /** The pattern that a matrix has in the coordinates, unless it is full. */

@@ -53,6 +53,12 @@ export class Atlas implements Chart {
     return this.center.gradientRounding;
   }
 
+  /** A part's basis joins each of its variables to all its coordinates. The user's own entries may join some already. */
+  get fill(): number {
+    const { basisEntries, length, fillsMatrices } = this.#layout;
+    return fillsMatrices ? 1 : Math.max(1, basisEntries / length / 2);
+  }
+
   get x(): Float64Array {
     return this.center.x;
   }

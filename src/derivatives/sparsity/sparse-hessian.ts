@@ -19,9 +19,12 @@ const FIRST_PRICE = 60;
 /** The entries of a function's Hessian: the user's own, or recovered from products. */
 export class SparseHessian implements SparseSource {
   static readonly VECTORS = 2;
-  readonly firstPrice = FIRST_PRICE;
-  readonly plainWork = plainWork;
-  readonly seedFor = symmetricSeed;
+  readonly firstPrice: number;
+  readonly plainWork: SparseSource['plainWork'] = (form) => plainWork(form) / this.#fill;
+  /** Multigrid would only add to a matrix that has filled up. */
+  readonly seedFor: SparseSource['seedFor'] = (space, form, allowance, mustBeExact) =>
+    symmetricSeed(space, form, allowance / this.#fill, mustBeExact || this.#fill > 1);
+  readonly #fill: number;
   #standIn: ShiftedInverse | undefined;
   readonly #recovery: Recovery;
   #matrix: Sparse | undefined;
@@ -35,6 +38,8 @@ export class SparseHessian implements SparseSource {
     hint: Pattern | undefined,
     private readonly traced: (() => Pattern | undefined) | undefined,
   ) {
+    this.#fill = context.chart?.fill ?? 1;
+    this.firstPrice = this.#fill * FIRST_PRICE;
     this.#recovery = new Recovery(context.random, hint);
   }
 
