@@ -57,7 +57,7 @@ class NormalMultigrid implements ShiftedInverse {
   }
 }
 
-/** The seed for JᵀJ: its factor, and where that is costly, multigrid. Around hubs, such as cameras, block Jacobi does better. */
+/** The seed for JᵀJ: its factor, and where that is costly, multigrid. Around hubs, such as cameras, and on a random graph, block Jacobi does better. */
 export function normalSeed(
   space: Workspace,
   form: SparseForm,
@@ -72,7 +72,8 @@ export function normalSeed(
   const whole = structure.wholeFactor(cost);
   if (whole) return new NormalFactor(space, structure, whole);
   if (mustBeExact) return undefined;
-  const diagonal = blocks && structure.hasHubs && structure.blockFactor(cost);
+  const diagonal =
+    blocks && (structure.hasHubs || structure.isSmallWorld) && structure.blockFactor(cost);
   if (diagonal) return new NormalFactor(space, structure, diagonal, false);
   const normal = new NormalMatrix();
   const matrix =

@@ -20,17 +20,21 @@ interface Program {
   readonly rows: readonly number[][];
 }
 
-function differentiate(heap: Heap, blocks: Blocks, all: Columns): Program {
+/** @param widest The most variables that a block of any part has. */
+function differentiate(heap: Heap, blocks: Blocks, all: Columns, widest: number): Program {
   const { sweep, expansion } = blocks.begin();
   const { builder } = sweep;
-  const { kind, loss } = blocks.part;
+  const { kind, loss, sources } = blocks.part;
   const columns = all.of(blocks, sweep);
   let entries = expansion.jacobian().map((plane) => columns.map(({ entryOf }) => entryOf(plane)));
   if (loss && entries.length > 1) entries = alongResiduals(builder, expansion.values, entries);
   let rows = entries.map((row) => [...columns.keys()].filter((j) => row[j]));
   // JᵀJ is formed a run of equal rows at a time, which is worth some zeros.
   const used = [...columns.keys()].filter((j) => entries.some((row) => row[j]));
-  if (kind === 'residuals' && used.length * rows.length <= 2 * rows.flat().length) {
+  // A prior on one row would otherwise tell its variables apart, and hide that they form a block.
+  const isPrior =
+    sources.filter((source) => 'group' in source).length === 1 && blocks.variables.length < widest;
+  if (kind === 'residuals' && (isPrior || used.length * rows.length <= 2 * rows.flat().length)) {
     rows = rows.map(() => used);
   }
   const terms = rows.flatMap((row, i) => row.map((j) => entries[i][j] ?? builder.constant(0)));
@@ -54,7 +58,8 @@ export class BlockJacobian implements Assembled {
     columns: Columns,
   ) {
     const n = columns.count;
-    const programs = parts.map((blocks) => differentiate(heap, blocks, columns));
+    const widest = parts.reduce((most, { variables }) => Math.max(most, variables.length), 0);
+    const programs = parts.map((blocks) => differentiate(heap, blocks, columns, widest));
     this.#passes = programs.map(({ pass }) => pass);
     const m = valueCount(parts);
     const room = parts.reduce(

@@ -86,6 +86,19 @@ export class NormalStructure {
     );
   }
 
+  /** Whether most blocks are fewer links from the first than they would be in any solid mesh. */
+  get isSmallWorld(): boolean {
+    const { rows, pointers, indices } = this.#graph!.neighbours;
+    const depths = new Map([[0, 0]]);
+    for (const [node, depth] of depths) {
+      if (4 * depth > Math.cbrt(rows) || 2 * depths.size > rows) break;
+      for (let k = pointers[node]; k < pointers[node + 1]; k++) {
+        if (!depths.has(indices[k])) depths.set(indices[k], depth + 1);
+      }
+    }
+    return 2 * depths.size > rows;
+  }
+
   /** The factor of those blocks alone: block Jacobi. */
   blockFactor(cost: number): Symbolic | undefined {
     return analyze(blocksOf(this.#graph!), { cost, entries: MOST_ENTRIES });
