@@ -125,6 +125,14 @@ function measure(problem, x0, options) {
   return { ...result, seconds, products: f + grad + hvp };
 }
 
+/** Such a run may take minutes, so it is cut short. Its ratios are then bounds. */
+function onceWithConstraints(problem, x0, options) {
+  const started = performance.now();
+  const { f, evaluations } = minimize(problem, x0, { ...options, maxTime: 20_000 });
+  const products = evaluations.f + evaluations.grad + evaluations.hvp;
+  return { f, products, seconds: (performance.now() - started) / 1000 };
+}
+
 const hasPymanopt = hasPythonModule('pymanopt');
 const rows = CASES.map(([name, kind, A, p]) => {
   progress(name);
@@ -136,11 +144,7 @@ const rows = CASES.map(([name, kind, A, p]) => {
   const unchecked = measure(problem, x0, { ...options, manifold, secondOrder: false });
   const peer = hasPymanopt
     ? askScipy('manifolds', { ...A, kind, x0: [...x0], tolerance: TOLERANCE })
-    : measure(problem, x0, {
-        ...options,
-        constraints: [asConstraints(kind, n, p)],
-        maxTime: 60_000,
-      });
+    : onceWithConstraints(problem, x0, { ...options, constraints: [asConstraints(kind, n, p)] });
   return {
     problem: name,
     ending: ours.reason ?? ours.status,

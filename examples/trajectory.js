@@ -18,7 +18,10 @@ const states = variables(guess, {
   upper: [Infinity, Infinity, Infinity, 6],
   fixed: [0, STEPS],
 });
-const controls = variables(times.map(() => [0, 0]), { lower: [-3, -0.3], upper: [2, 0.3] });
+const controls = variables(
+  times.map(() => [0, 0]),
+  { lower: [-3, -0.3], upper: [2, 0.3] },
+);
 const duration = variables([12], { lower: 0 });
 
 const rates = ([, , heading, speed], [throttle, curvature]) =>
@@ -36,7 +39,9 @@ const result = solve([
   costs(([, curvature]) => curvature.square().div(STEPS), [controls]),
   constraints(trapezoid, [...steps, duration.at(0)], { equals: 0 }),
   ...OBSTACLES.map(({ east, north, radius }) =>
-    constraints(([x, y]) => math`(${x} - ${east})^2 + (${y} - ${north})^2`, [states], { lower: radius ** 2 }),
+    constraints(([x, y]) => math`(${x} - ${east})^2 + (${y} - ${north})^2`, [states], {
+      lower: radius ** 2,
+    }),
   ),
 ]);
 
@@ -46,6 +51,8 @@ console.log(
 );
 for (let k = 0; k <= STEPS; k += STEPS / 8) {
   const [east, north, , speed] = path[k];
-  const [time, x, y, v] = [(seconds * k) / STEPS, east, north, speed].map((value) => value.toFixed(2).padStart(5));
+  const [time, x, y, v] = [(seconds * k) / STEPS, east, north, speed].map((value) =>
+    value.toFixed(2).padStart(5),
+  );
   console.log(`${time} s: at (${x}, ${y}) m, ${v} m/s`);
 }

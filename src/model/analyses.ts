@@ -42,8 +42,9 @@ export class Analyses {
         symbolic.cost <= budget.cost && symbolic.firstValues[symbolic.panels] <= budget.entries;
       return fits ? symbolic : undefined;
     }
-    if (known && budget.cost <= known.budget.cost && budget.entries <= known.budget.entries)
+    if (known && budget.cost <= known.budget.cost && budget.entries <= known.budget.entries) {
       return undefined;
+    }
     const entry = {
       lists: lists.map((list) => list.slice()),
       budget,

@@ -155,8 +155,9 @@ export class Callbacks {
         parts[0].part.kind === 'constraints' ? heap.allocate(valueCount(parts)) : undefined;
       const addUp = this.#byVariable(parts, (blocks, sweep, expansion) => {
         const tangents: Plane = [];
-        for (const input of blocks.variables)
+        for (const input of blocks.variables) {
           tangents[input] = sweep.read(shifted(blocks.inputs[input], direction));
+        }
         return expansion.curve(expansion.adjoints(blocks.weights(sweep, weighted)), tangents);
       });
       return (v, out, weights) => {

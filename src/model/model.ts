@@ -40,10 +40,11 @@ export class Model {
       ({ part, count }) => part.kind !== 'constraints' && count > 0,
     );
     if (hasCosts || terms.length === 0) this.objective = this.#objectiveOf(terms);
-    else
+    else {
       this.residuals = Object.assign(callbacks.values(terms), {
         linearize: callbacks.jacobian(terms),
       });
+    }
     this.constraints = this.#constraintsOf(
       this.#blocks.filter(({ part }) => part.kind === 'constraints'),
     );

@@ -148,6 +148,33 @@ describe('minimize on a manifold', () => {
     }
   });
 
+  it('fits a positive definite matrix that is far larger than its start', () => {
+    const target = [3e5, 2e4, 2e4, 2e3];
+    const fit = leastSquares((x) => x.map((entry, k) => entry - target[k]), [1, 0, 0, 1], {
+      manifold: positiveDefinite(2),
+    });
+    expect(fit.status).toBe('converged');
+    expectNear(fit.x, target, 4);
+  });
+
+  it('ends promptly where any turn of the answer is another', () => {
+    const counts = range(10).map((seed) => {
+      const { x0, manifold, ...functions } = ring(drawsFrom(seed), 7, 3);
+      return minimize(functions, x0, { manifold }).iterations;
+    });
+    expect(Math.max(...counts)).toBeLessThan(70);
+  });
+
+  it("follows a manifold of the user's own out to infinity", () => {
+    const line = {
+      length: 2,
+      dimension: 1,
+      project: ([x]) => [x, 1],
+      toTangent: (_, [u]) => [u, 0],
+    };
+    expect(minimize(([x]) => -x, [0, 1], { manifold: line }).status).toBe('unbounded');
+  });
+
   it('notices a wrong gradient, and names its part', () => {
     const f = ([a, x, y, z]) => a * a + x + y + z;
     const result = minimize(f, ([a]) => [2 * a, 1, 1, 3], [1, 1, 0, 0], {
@@ -199,8 +226,9 @@ describe('minimize on a manifold', () => {
       plain.x.map((x, i) => x + 1e-4 * x0[i]),
       { manifold, warmStart: plain },
     );
-    for (const result of [seeded, scaled, warm])
+    for (const result of [seeded, scaled, warm]) {
       expect(result).toMatchObject({ converged: true, f: expect.closeTo(least, 9) });
+    }
     expect(seeded.evaluations.hvp).toBeLessThan(plain.evaluations.hvp);
     expect(warm.iterations).toBeLessThan(plain.iterations);
   });

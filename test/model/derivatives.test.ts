@@ -48,8 +48,9 @@ const FUNCTIONS = [
 function dense({ rows, columns, pointers, indices, values }) {
   const out = new Matrix(rows, columns);
   for (let i = 0; i < rows; i++) {
-    for (let k = pointers[i]; k < pointers[i + 1]; k++)
+    for (let k = pointers[i]; k < pointers[i + 1]; k++) {
       out.set(i, indices[k], out.get(i, indices[k]) + values[k]);
+    }
   }
   return out;
 }
