@@ -134,7 +134,9 @@ function onceWithConstraints(problem, x0, options) {
 }
 
 const hasPymanopt = hasPythonModule('pymanopt');
-const rows = CASES.map(([name, kind, A, p]) => {
+// As constraints, the others take many minutes.
+const cases = hasPymanopt ? CASES : [CASES[0], CASES[3]];
+const rows = cases.map(([name, kind, A, p]) => {
   progress(name);
   const n = A.rowPointers.length - 1;
   const manifold = kind === 'spheres' ? power(sphere(p), n) : p === 1 ? sphere(n) : stiefel(n, p);

@@ -74,7 +74,7 @@ export class GaussNewton implements Objective, LinearModel {
     this.#sparsity = jacobianSparsity;
     this.derivativeName = jacobian && 'jacobian';
     this.loss = loss === 'linear' ? ownLoss : new RobustLoss(loss, lossScale);
-    this.scaling = new ColumnScaling(space);
+    this.scaling = new ColumnScaling(context);
     this.evidence = new JacobianEvidence(context, this);
     this.sensitivities = space.vector().fill(0);
     this.#gradientError = space.vector().fill(0);

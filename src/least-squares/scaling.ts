@@ -1,5 +1,5 @@
+import type { Context } from '../derivatives/context.js';
 import type { Point } from '../linalg/point.js';
-import type { Workspace } from '../linalg/workspace.js';
 
 /** A scale that is off by more than this makes a long step look short. */
 const STALE = 100;
@@ -22,14 +22,24 @@ export class ColumnScaling {
   /** The most that each scale may be, after its parameter has made a step fail. */
   #ceilings: Float64Array | undefined;
 
-  constructor(space: Workspace) {
+  constructor(private readonly context: Context) {
+    const { space } = context;
     this.scale = space.vector();
     this.#largestNorms = space.vector().fill(0);
+  }
+
+  /** A weak coordinate of a curved part must not get steps far beyond the manifold's own curve. */
+  #inUnits(norms: Float64Array): Float64Array {
+    const { chart } = this.context;
+    const equal = chart ? norms.slice() : norms;
+    chart?.equalize(equal);
+    return equal;
   }
 
   /** @param fades Whether earlier norms count for less at each point. */
   update({ x, f }: Point, norms: Float64Array, fades: boolean): void {
     const { scale } = this;
+    norms = this.#inUnits(norms);
     const size = Math.sqrt(2 * f) || 1;
     for (const j of this.unrestrained) this.#largestNorms[j] = 0;
     const shared = this.isUniform ? norms.reduce((a, b) => Math.max(a, b)) : 0;
@@ -66,7 +76,9 @@ export class ColumnScaling {
 
   /** Forgets the earlier norms if any is far above the present one, and says whether it did. */
   forgetIfStale(norms: Float64Array): boolean {
-    const isStale = norms.some((norm, j) => norm > 0 && this.#largestNorms[j] > STALE * norm);
+    const isStale = this.#inUnits(norms).some(
+      (norm, j) => norm > 0 && this.#largestNorms[j] > STALE * norm,
+    );
     if (isStale) this.forget();
     return isStale;
   }
