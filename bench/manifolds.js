@@ -125,12 +125,12 @@ function measure(problem, x0, options) {
   return { ...result, seconds, products: f + grad + hvp };
 }
 
-/** Such a run may take minutes, so it is cut short. Its ratios are then bounds. */
+/** Such a run may take minutes, so it is cut short. */
 function onceWithConstraints(problem, x0, options) {
   const started = performance.now();
-  const { f, evaluations } = minimize(problem, x0, { ...options, maxTime: 20_000 });
+  const { f, status, evaluations } = minimize(problem, x0, { ...options, maxTime: 20_000 });
   const products = evaluations.f + evaluations.grad + evaluations.hvp;
-  return { f, products, seconds: (performance.now() - started) / 1000 };
+  return { f, status, products, seconds: (performance.now() - started) / 1000 };
 }
 
 const hasPymanopt = hasPythonModule('pymanopt');
@@ -151,6 +151,7 @@ const rows = cases.map(([name, kind, A, p]) => {
     problem: name,
     ending: ours.reason ?? ours.status,
     "our f less the peer's": (ours.f - peer.f).toExponential(0),
+    ...(peer.status && { "the peer's ending": peer.status }),
     "the peer's products": peer.products,
     'its seconds': peer.seconds,
     'our products over its': ours.products / peer.products,
