@@ -30,6 +30,11 @@ export function floorAfter(change: number): number {
   return change < 1 / CAUTION ? Math.max(LEAST_FLOOR, CAUTION * change) : 1;
 }
 
+/** The root of a loss's curvature along a residual, ρ′ + 2zρ″, or of `floor`·ρ′ if that is more. */
+export function weightAlong(slope: number, bend: number, z: number, floor: number): number {
+  return Math.sqrt(Math.max(slope + 2 * z * bend, floor * slope)) || 0;
+}
+
 /** How residuals add up to a cost. */
 export interface Loss {
   cost(residuals: Float64Array): number;
@@ -103,8 +108,7 @@ export class RobustLoss implements Loss {
     for (let i = 0; i < out.length; i++) {
       const z = (residuals[i] / this.scale) ** 2;
       const slope = first(z);
-      weights[i] =
-        Math.sqrt(Math.max(slope + 2 * z * second(z), (floor ?? this.#floors![i]) * slope)) || 0;
+      weights[i] = weightAlong(slope, second(z), z, floor ?? this.#floors![i]);
       out[i] = weights[i] && (slope * residuals[i]) / weights[i];
     }
   }

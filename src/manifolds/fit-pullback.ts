@@ -75,13 +75,15 @@ export class FitPullback implements Pullback {
     }
     if (!isOperator(value)) return denseIn(space, value, m);
     const operator = readOperator(this.context, value, NAME, x.slice());
-    return this.#operator(operator, space, () => operator.traced?.(x));
+    return this.#operator(operator, space, () =>
+      this.context.chart!.patternOf(operator.traced?.(x), false),
+    );
   }
 
   #sparse(matrix: Sparse, space: TangentSpace): Jacobian {
     const { layout } = space;
     if (layout.fillsMatrices) {
-      return this.#operator(new SparseJacobian(matrix), space, () => matrix);
+      return this.#operator(new SparseJacobian(matrix), space);
     }
     if (this.#plan?.identity !== matrix.identity) {
       this.#plan = { identity: matrix.identity, pullback: new ColumnPullback(layout, matrix) };
@@ -89,11 +91,7 @@ export class FitPullback implements Pullback {
     return new SparseJacobian(this.#plan.pullback.apply(matrix.values, space));
   }
 
-  #operator(
-    jacobian: Jacobian,
-    space: TangentSpace,
-    patternOf: () => Pattern | undefined,
-  ): Jacobian {
+  #operator(jacobian: Jacobian, space: TangentSpace, traced?: () => Pattern | undefined): Jacobian {
     const { layout } = space;
     const v = new Float64Array(layout.length);
     return new OperatorJacobian(
@@ -106,10 +104,7 @@ export class FitPullback implements Pullback {
         },
       },
       new Float64Array(layout.dimension),
-      () => {
-        const pattern = layout.fillsMatrices ? undefined : patternOf();
-        return pattern && new ColumnPullback(layout, pattern).matrix;
-      },
+      traced,
     );
   }
 }

@@ -30,8 +30,10 @@ export class FunctionPullback implements Pullback {
       case 'grad':
         this.#grad = callback;
         return { vector: (y, _, out) => this.#gradient(y, out) };
-      case 'hvp':
-        return { vector: (_, v, out) => this.#multiply(callback.vector.bind(callback), v!, out) };
+      case 'hvp': {
+        const product = callback.vector.bind(callback);
+        return { vector: (_, v, out) => this.#multiply(product, v!, out) };
+      }
       default:
         return this.#hessian(callback);
     }

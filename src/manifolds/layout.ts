@@ -3,7 +3,7 @@ import { checkFits } from '../support/limits.js';
 import { aFunction, describe } from '../support/options.js';
 import { Embedded } from './embedded.js';
 import { isFlat } from './euclidean.js';
-import type { Geometry, Part } from './geometry.js';
+import { copyRange, type Geometry, type Part } from './geometry.js';
 
 /** Up to this length, a curved part's basis is written out, and a sparse matrix stays sparse in it. */
 const WRITTEN_UP_TO = 40;
@@ -127,7 +127,7 @@ export class Layout {
     const out = new Float64Array(this.dimension);
     for (const part of this.parts) {
       const { at, from, geometry } = part;
-      if (isFlat(part)) for (let i = 0; i < geometry.length; i++) out[from + i] = values[at + i];
+      if (isFlat(part)) copyRange(values, at, geometry.length, out, from);
       else {
         out.fill(
           ofCurved(values.subarray(at, at + geometry.length), part),

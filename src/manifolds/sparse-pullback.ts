@@ -97,20 +97,7 @@ export class ColumnPullback {
           for (let k = first; k < end; k += step, place += outStep) out[place] += values[k];
           continue;
         }
-        let left = widths[indices[first]];
-        // Three coordinates at a time, which is all that a rotation has.
-        for (; left >= 3; left -= 3, basis += 3, place += 3) {
-          const a = bases[basis];
-          const b = bases[basis + 1];
-          const c = bases[basis + 2];
-          for (let k = first, at = place; k < end; k += step, at += outStep) {
-            const value = values[k];
-            out[at] += value * a;
-            out[at + 1] += value * b;
-            out[at + 2] += value * c;
-          }
-        }
-        for (; left > 0; left--, basis++, place++) {
+        for (let left = widths[indices[first]]; left > 0; left--, basis++, place++) {
           for (let k = first, at = place; k < end; k += step, at += outStep) {
             out[at] += values[k] * bases[basis];
           }

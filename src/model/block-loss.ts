@@ -1,5 +1,5 @@
 import type { Builder, Term } from '../autodiff/code/program.js';
-import { floorAfter, type Loss, type Rho } from '../least-squares/loss.js';
+import { floorAfter, weightAlong, type Loss, type Rho } from '../least-squares/loss.js';
 import { dot } from './columns.js';
 import type { Plane } from './expansion.js';
 
@@ -100,8 +100,7 @@ export class BlockLoss implements Loss {
       const square = this.#squareOf(residuals, first);
       const z = square / this.scale ** 2;
       const slope = slopeAt(z);
-      const along =
-        Math.sqrt(Math.max(slope + 2 * z * bendAt(z), (floor ?? this.#floors[k]) * slope)) || 0;
+      const along = weightAlong(slope, bendAt(z), z, floor ?? this.#floors[k]);
       const across = Math.sqrt(slope);
       for (let i = first; i < first + width; i++) weights[i] = i === first ? along : across;
       out[first] = along && (slope * Math.sqrt(square)) / along;

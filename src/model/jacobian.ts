@@ -1,15 +1,13 @@
 import type { Heap } from '../autodiff/tape/heap.js';
 import { ASSEMBLED, type Assembled } from '../linalg/matrix.js';
 import { withValues, type Sparse } from '../linalg/sparse/pattern.js';
+import { copyRange } from '../manifolds/geometry.js';
 import { checkFits } from '../support/limits.js';
 import { placeOf, type Access } from './access.js';
 import { alongResiduals } from './block-loss.js';
 import { valueCount, type Blocks } from './blocks.js';
 import type { Columns } from './columns.js';
 import { Pass } from './pass.js';
-
-/** Up to this many numbers, a loop copies faster than a call. */
-const SHORT_RUN = 32;
 
 interface Program {
   readonly pass: Pass;
@@ -114,10 +112,8 @@ export class BlockJacobian implements Assembled {
     for (const pass of this.#passes) pass.run();
     const [runs, { values }, { data }] = [this.#runs, this.sparse, this.heap];
     for (let r = 0, next = 0; r < runs.length; r += 2) {
-      const start = runs[r];
-      const length = runs[r + 1] - start;
-      if (length > SHORT_RUN) values.set(data.subarray(start, start + length), next);
-      else for (let k = 0; k < length; k++) values[next + k] = data[start + k];
+      const length = runs[r + 1] - runs[r];
+      copyRange(data, runs[r], length, values, next);
       next += length;
     }
     return this;

@@ -1,4 +1,4 @@
-import { withValues, type Sparse } from '../linalg/sparse/pattern.js';
+import { counting, withValues, type Sparse } from '../linalg/sparse/pattern.js';
 import { checkFits } from '../support/limits.js';
 import type { Cells, Coupling } from './cells.js';
 
@@ -9,6 +9,7 @@ function usedCells(
   n: number,
   integers: Int32Array,
 ): Record<'cells' | 'uppers' | 'lowers', Int32Array> {
+  if (pairs) return { cells: counting(count).subarray(1), ...pairs };
   const isUsed = new Uint8Array(count);
   for (const { count, table, stride } of couplings) {
     for (let k = 0; k < count; k++) isUsed[integers[table + k * stride]] = 1;
@@ -16,7 +17,6 @@ function usedCells(
   const cells = new Int32Array(count);
   let used = 0;
   for (let cell = 1; cell < count; cell++) if (isUsed[cell]) cells[used++] = cell;
-  if (pairs) return { cells: cells.subarray(0, used), ...pairs };
   const [uppers, lowers] = [new Int32Array(used), new Int32Array(used)];
   for (let k = 0, d = 0; k < used; k++) {
     while (cells[k] > (d + 1) * n) d++;

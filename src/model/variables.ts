@@ -63,13 +63,9 @@ export class Selection {
   /** @internal */
   constructor(group: Variables, indices: unknown) {
     this.group = group;
-    this.indices = isArrayLike(indices)
-      ? ArrayBuffer.isView(indices)
-        ? (indices as Int32Array).slice()
-        : Array.isArray(indices)
-          ? indices.slice()
-          : Array.from(indices)
-      : indices;
+    if (!isArrayLike(indices)) this.indices = indices;
+    else if (ArrayBuffer.isView(indices)) this.indices = (indices as Int32Array).slice();
+    else this.indices = Array.from(indices);
   }
 }
 
