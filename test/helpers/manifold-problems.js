@@ -9,7 +9,7 @@ import {
   stiefel,
 } from 'trust-region/manifolds';
 
-const matrixOf = (x, rows) => Matrix.from1DArray(rows, x.length / rows, Array.from(x));
+export const matrixOf = (x, rows) => Matrix.from1DArray(rows, x.length / rows, Array.from(x));
 const drawn = (draw, rows, columns) => Matrix.rand(rows, columns, { random: draw });
 const orthogonal = (draw, n) => new QrDecomposition(drawn(draw, n, n)).orthogonalMatrix;
 const withSpectrum = (Q, values) => Q.mmul(Matrix.diag(values)).mmul(Q.transpose());

@@ -12,11 +12,9 @@ import {
 } from '../../src/manifolds/index.js';
 import { Layout, structureOf } from '../../src/manifolds/layout.js';
 import { TangentSpace } from '../../src/manifolds/tangent-space.js';
-import { drawsFrom } from '../helpers/manifold-problems.js';
+import { dot } from '../helpers/algebra.js';
+import { drawsFrom, matrixOf } from '../helpers/manifold-problems.js';
 import { forAll } from '../helpers/property.js';
-
-const matrixOf = (x, rows) => Matrix.from1DArray(rows, x.length / rows, Array.from(x));
-const dot = (a, b) => a.reduce((sum, entry, i) => sum + entry * b[i], 0);
 
 const isOrthonormal = (n) => (x) => {
   const X = matrixOf(x, n);

@@ -19,10 +19,10 @@ import {
   procrustes,
   ring,
 } from '../helpers/manifold-problems.js';
+import { range } from '../helpers/algebra.js';
 import { forAll } from '../helpers/property.js';
 
 const axis = (n, j) => Float64Array.from({ length: n }, (_, i) => Number(i === j));
-const range = (length) => Array.from({ length }, (_, k) => k);
 
 function expectNear(actual, expected, digits) {
   expect(actual).toHaveLength(expected.length);

@@ -17,6 +17,7 @@ import {
 import { WHOLE_HESSIAN } from '../../src/minimize/constraint-options.js';
 import { constraints, costs, residuals, variables } from '../../src/model/index.js';
 import { Model } from '../../src/model/model.js';
+import { range } from '../helpers/algebra.js';
 import { drawsFrom } from '../helpers/manifold-problems.js';
 import { forAll } from '../helpers/property.js';
 
@@ -77,15 +78,14 @@ const scenes = fc.record({
 /** Some blocks, and the same values as one closure for the tape of `autodiff`. */
 function build({ seed, fn, count, isChain, fixed }) {
   const draw = drawsFrom(seed);
-  const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
   const rows = isChain ? count + 1 : 6;
-  const start = list(rows, () => [draw(), draw()]);
+  const start = range(rows, () => [draw(), draw()]);
   const [from, to] = [0, 1].map((end) =>
-    list(count, (k) => (isChain ? k + end : Math.floor(Math.abs(draw()) * rows))),
+    range(count, (k) => (isChain ? k + end : Math.floor(Math.abs(draw()) * rows))),
   );
-  const data = list(count, () => [draw(), draw()]);
+  const data = range(count, () => [draw(), draw()]);
   const [group, shared] = [variables(start, { fixed }), variables([draw()])];
-  const free = list(rows, (k) => k).filter(
+  const free = range(rows, (k) => k).filter(
     (k) => !fixed.includes(k) && (from.includes(k) || to.includes(k)),
   );
   const rowOf = (x, k) =>
@@ -94,7 +94,7 @@ function build({ seed, fn, count, isChain, fixed }) {
     args: [group.at(from), group.at(to), shared.at(0), data],
     closure: (x) =>
       concat(
-        list(count, (k) =>
+        range(count, (k) =>
           concat(fn(rowOf(x, from[k]), rowOf(x, to[k]), x.at(-1), concat(data[k]))),
         ),
       ),

@@ -17,10 +17,10 @@ import {
   wrapAngle,
 } from 'trust-region/model';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { range } from '../helpers/algebra.js';
 import { drawsFrom } from '../helpers/manifold-problems.js';
 import { forAll } from '../helpers/property.js';
 
-const list = (length, entry = (k) => k) => Array.from({ length }, (_, k) => entry(k));
 const flat = (rows) => Array.from(rows, (row) => (typeof row === 'number' ? row : [...row])).flat();
 const gap = (a, b, seen) => b.sub(a).sub(seen);
 
@@ -33,10 +33,10 @@ function expectNear(actual, expected, digits) {
 /** Heights in a row, the first of them fixed, with each step measured. */
 function levelling(steps) {
   const heights = variables(
-    list(steps.length + 1, () => 0),
+    range(steps.length + 1, () => 0),
     { fixed: [0] },
   );
-  const ends = [0, 1].map((end) => heights.at(list(steps.length, (k) => k + end)));
+  const ends = [0, 1].map((end) => heights.at(range(steps.length, (k) => k + end)));
   return { heights, part: residuals(gap, [...ends, steps]) };
 }
 
@@ -60,7 +60,7 @@ describe('solve', () => {
       { covariance: true, absoluteSigma: true },
     );
     expect(result).toMatchObject({ converged: true, cost: expect.closeTo(0, 20) });
-    expect(result.get(rows).map((row) => row.constructor)).toEqual(list(3, () => Float64Array));
+    expect(result.get(rows).map((row) => row.constructor)).toEqual(range(3, () => Float64Array));
     expectNear(result.get(rows), [1, 2, 4, 6, 8, 9], 12);
     expect(result.get(numbers)).toBeInstanceOf(Float64Array);
     expectNear(result.get(numbers), [5, 6], 12);
@@ -68,14 +68,14 @@ describe('solve', () => {
   });
 
   it.each([30, 3000])('has errors that grow as a random walk along %i steps', (count) => {
-    const { heights, part } = levelling(list(count, () => 2));
+    const { heights, part } = levelling(range(count, () => 2));
     const result = solve([part], { covariance: true, absoluteSigma: true });
     expectNear(
       result.get(heights),
-      list(count + 1, (k) => 2 * k),
+      range(count + 1, (k) => 2 * k),
       7,
     );
-    expectNear(result.standardErrorsOf(heights), list(count + 1, Math.sqrt), 7);
+    expectNear(result.standardErrorsOf(heights), range(count + 1, Math.sqrt), 7);
   });
 
   const RHOS = {
@@ -90,12 +90,14 @@ describe('solve', () => {
     (loss, rho) => {
       forAll(fc.tuple(fc.nat(), fc.constantFrom(1, 3)), 4, ([seed, width]) => {
         const draw = drawsFrom(seed);
-        const points = list(41, (k) => list(width, () => 0.3 * draw() + (k % 8 ? 0 : 9 * draw())));
+        const points = range(41, (k) =>
+          range(width, () => 0.3 * draw() + (k % 8 ? 0 : 9 * draw())),
+        );
         const square = (x, point) => point.reduce((sum, entry, j) => sum + (x[j] - entry) ** 2, 0);
         const f = (x) =>
           points.reduce((sum, point) => sum + rho(square(x, point) / 0.25) / 8, 0) +
-          square(x, list(width)) / 2;
-        const start = list(width, () => 0);
+          square(x, range(width)) / 2;
+        const start = range(width, () => 0);
         const centre = variables([start]);
         const robust = residuals((x, point) => x.sub(point), [centre.at(0), points], {
           loss,
@@ -103,8 +105,8 @@ describe('solve', () => {
         });
         const oracle = minimize(f, start);
         for (const prior of [
-          residuals((x) => x.sub(list(width)), [centre]),
-          costs((x) => x.sub(list(width)).square().sum().div(2), [centre]),
+          residuals((x) => x.sub(range(width)), [centre]),
+          costs((x) => x.sub(range(width)).square().sum().div(2), [centre]),
         ]) {
           const result = solve([robust, prior]);
           expect(result).toMatchObject({ converged: true, f: expect.closeTo(oracle.f, 10) });
@@ -117,7 +119,7 @@ describe('solve', () => {
 
   it('shares parameters between data sets as a flat fit does', () => {
     const draw = drawsFrom(1);
-    const [sets, times] = [list(60, (k) => k % 3), list(60, (k) => k / 20)];
+    const [sets, times] = [range(60, (k) => k % 3), range(60, (k) => k / 20)];
     const seen = times.map((t, k) => (1 + sets[k]) * Math.exp(-0.7 * t) + 0.01 * draw());
     const [sizes, rate] = [variables([1, 1, 1]), variables([1])];
     const part = residuals(
@@ -135,12 +137,12 @@ describe('solve', () => {
   });
 
   it.each([20, 600])('minimizes an energy of %i variables within bounds', (n) => {
-    const data = list(n, (k) => Math.sin(k / 3));
-    const u = variables(data, { lower: -0.5, upper: list(n, (k) => 0.2 + k / n) });
+    const data = range(n, (k) => Math.sin(k / 3));
+    const u = variables(data, { lower: -0.5, upper: range(n, (k) => 0.2 + k / n) });
     const link = (a, b) => math`sqrt(0.1 + (${a} - ${b})^2)`;
     const result = solve([
       costs((x, d) => x.sub(d).square(), [u, data]),
-      costs(link, [u.at(list(n - 1)), u.at(list(n - 1, (k) => k + 1))]),
+      costs(link, [u.at(range(n - 1)), u.at(range(n - 1, (k) => k + 1))]),
     ]);
     const f = autodiff((x) =>
       x
@@ -152,7 +154,7 @@ describe('solve', () => {
     expect(result.status).toBe('converged');
     expectNear(
       result.get(u),
-      minimize(f, data, { bounds: { lower: -0.5, upper: list(n, (k) => 0.2 + k / n) } }).x,
+      minimize(f, data, { bounds: { lower: -0.5, upper: range(n, (k) => 0.2 + k / n) } }).x,
       8,
     );
   });
@@ -160,11 +162,11 @@ describe('solve', () => {
   it.each([3, 200])(
     'projects %i points on a disc and a line, with multipliers by part',
     (count) => {
-      const targets = list(count, (k) => [2 + k / count, 5]);
-      const points = variables(list(count, () => [0, 0]));
+      const targets = range(count, (k) => [2 + k / count, 5]);
+      const points = variables(range(count, () => [0, 0]));
       const limits = [
         constraints((p) => p.dot(p), [points], { upper: 1 }),
-        constraints(([, y]) => y, [points], { equals: list(count, () => 0.6) }),
+        constraints(([, y]) => y, [points], { equals: range(count, () => 0.6) }),
         constraints(([x]) => x, [points.at([])], { lower: 9 }),
       ];
       for (const objective of [
@@ -175,7 +177,7 @@ describe('solve', () => {
         expect(result.status).toBe('converged');
         expectNear(
           result.get(points),
-          list(count, () => [0.8, 0.6]),
+          range(count, () => [0.8, 0.6]),
           8,
         );
         expect(result.lagrangeMultipliers.map(({ length }) => length)).toEqual([count, count, 0]);
@@ -192,12 +194,12 @@ describe('solve', () => {
   it.each([4, 120])('recovers a ring of %i poses in space', (count) => {
     const draw = drawsFrom(count);
     const pose = product(euclidean(3), sphere(4));
-    const truth = list(count, () => pose.project(list(7, draw)));
+    const truth = range(count, () => pose.project(range(7, draw)));
     const between = (a, b) => [
       rotate(conjugate(a.slice(3)), concat(b.slice(0, 3)).sub(a.slice(0, 3))),
       quaternionProduct(conjugate(a.slice(3)), b.slice(3)),
     ];
-    const [from, to] = [list(count), list(count, (k) => (k + 1) % count)];
+    const [from, to] = [range(count), range(count, (k) => (k + 1) % count)];
     const measured = from.map((k) => concat(between(truth[k], truth[to[k]])).values);
     const poses = variables(
       truth.map((row, k) => row.map((entry) => entry + (k && 0.1 * draw()))),
@@ -227,11 +229,11 @@ describe('solve', () => {
     const manifolds = [sphere(50), stiefel(3, 2), positiveDefinite(2), euclidean(2)];
     for (const some of [manifolds, manifolds.slice(1)]) {
       const point = (manifold) =>
-        manifold.project(list(manifold.length, (k) => Number(k % 3 === 0) + 0.2 * draw()));
-      const targets = some.map((manifold) => list(17, () => point(manifold)));
+        manifold.project(range(manifold.length, (k) => Number(k % 3 === 0) + 0.2 * draw()));
+      const targets = some.map((manifold) => range(17, () => point(manifold)));
       const groups = some.map((manifold) =>
         variables(
-          list(17, () => point(manifold)),
+          range(17, () => point(manifold)),
           { manifold },
         ),
       );
@@ -246,44 +248,44 @@ describe('solve', () => {
   it('solves again with new data and starts, and neither traces nor compiles', () => {
     const traced = vi.fn(gap);
     const heights = variables(
-      list(501, () => 0),
+      range(501, () => 0),
       { fixed: [0] },
     );
     const part = residuals(traced, [
-      heights.at(list(500)),
-      heights.at(list(500, (k) => k + 1)),
-      list(500, () => 1),
+      heights.at(range(500)),
+      heights.at(range(500, (k) => k + 1)),
+      range(500, () => 1),
     ]);
     const first = solve([part]);
     const compiled = vi.spyOn(WebAssembly, 'Module');
     part.set(
       2,
-      list(500, () => 3),
+      range(500, () => 3),
     );
     heights.set(first.get(heights).map((height) => height + 10));
     const second = solve([part], { warmStart: first });
     expectNear(
       second.get(heights),
-      list(501, (k) => 10 + 3 * k),
+      range(501, (k) => 10 + 3 * k),
       8,
     );
-    expectNear(first.get(heights), list(501), 8);
+    expectNear(first.get(heights), range(501), 8);
     expect([traced.mock.calls.length, compiled.mock.calls.length]).toEqual([1, 0]);
   });
 
   it('takes products of wide blocks without their entries', () => {
     const draw = drawsFrom(3);
-    const rows = list(101, () => list(60, draw));
+    const rows = range(101, () => range(60, draw));
     const loss = (w, row) => w.dot(row).add(1).exp();
-    const weights = variables([list(60, () => 0)]);
+    const weights = variables([range(60, () => 0)]);
     const objective = costs(loss, [weights.at(0), rows]);
     const limit = (w) => w.dot(w).sqrt();
-    weights.set([list(60, () => 0.01)]);
+    weights.set([range(60, () => 0.01)]);
     const result = solve([objective, constraints(limit, [weights], { upper: 0.3 })]);
     const f = autodiff((w) => concat(rows.map((row) => loss(w, row))).sum());
     const oracle = minimize(
       f,
-      list(60, () => 0.01),
+      range(60, () => 0.01),
       { constraints: [{ fn: (w) => Math.hypot(...w), upper: 0.3 }] },
     );
     expect([result.status, result.evaluations.hessian]).toEqual(['converged', undefined]);
@@ -291,8 +293,8 @@ describe('solve', () => {
   });
 
   it('copies its data, and keeps many models apart', () => {
-    const steps = list(40, () => 0);
-    const models = list(20, (k) => levelling(steps.fill(k)));
+    const steps = range(40, () => 0);
+    const models = range(20, (k) => levelling(steps.fill(k)));
     for (const [k, { heights, part }] of [...models.entries(), ...models.entries()]) {
       expect(solve([part]).get(heights)[40]).toBeCloseTo(40 * k, 9);
     }
@@ -304,10 +306,10 @@ describe('solve', () => {
       derivative: Math.sinh,
       secondDerivative: Math.cosh,
     });
-    const x = variables(list(33, () => 0));
+    const x = variables(range(33, () => 0));
     expectNear(
-      solve([costs((own, k) => cosh(own.sub(k.div(9))), [x, list(33)])]).get(x),
-      list(33, (k) => k / 9),
+      solve([costs((own, k) => cosh(own.sub(k.div(9))), [x, range(33)])]).get(x),
+      range(33, (k) => k / 9),
       9,
     );
   });
@@ -328,9 +330,9 @@ describe('rotations', () => {
     forAll(vectors, 40, ([seed, angle]) => {
       const draw = drawsFrom(seed);
       const [[x, y, z], v, other] = [
-        sphere(3).project(list(3, draw)),
-        list(3, draw),
-        sphere(4).project(list(4, draw)),
+        sphere(3).project(range(3, draw)),
+        range(3, draw),
+        sphere(4).project(range(4, draw)),
       ];
       const K = new Matrix([
         [0, -z, y],
