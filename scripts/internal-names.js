@@ -2,6 +2,7 @@
 // them. A user's minifier cannot know which those are, and they weigh a twentieth of a bundle.
 import { readdirSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
+import { conflictsAmong } from './name-conflicts.js';
 
 function* nodesIn(node) {
   yield node;
@@ -11,9 +12,6 @@ function* nodesIn(node) {
 /** The solver's own files. What passes between the entries, or comes from the host, keeps its names. */
 const SHORTENED =
   /src\/(calls|manifolds|statistics|constrained|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
-
-/** The shortest names go to those that 'trust-region/core' uses most. */
-const OUTSIDE_CORE = /src\/(manifolds|statistics|constrained|linalg\/saddle)/;
 
 const isOurs = ({ fileName }) => !fileName.includes('node_modules');
 
@@ -115,7 +113,7 @@ const isProperty = (node, { parent } = node) =>
   ts.isObjectBindingPattern(parent.parent);
 
 /**
- * A short name for each, which no source uses for another property.
+ * A short name for each, which no object has for another property.
  * @param entries The entries' paths, without extension. Their declarations must be in dist/.
  */
 export function shortNames(entries) {
@@ -133,15 +131,15 @@ export function shortNames(entries) {
     options,
   );
   const checker = program.getTypeChecker();
-  const properties = new Set();
+  const [properties, nodes] = [new Set(), []];
   for (const name of BUILT_IN) reserved.add(name);
   for (const file of program.getSourceFiles().filter(isOurs)) {
     const meetsHost = /globalThis/.test(file.text);
     for (const node of nodesIn(file)) {
+      nodes.push(node);
       for (const key of keysOf(checker, node)) reserved.add(key);
       if (!ts.isIdentifier(node)) continue;
-      const isCounted =
-        isProperty(node) && SHORTENED.test(file.fileName) && !OUTSIDE_CORE.test(file.fileName);
+      const isCounted = isProperty(node) && SHORTENED.test(file.fileName);
       uses.set(node.text, (uses.get(node.text) ?? 0) + Number(isCounted));
       if (isProperty(node)) properties.add(node.text);
       if (meetsHost || isTableKey(checker, node) || isForeign(checker, node)) {
@@ -167,7 +165,18 @@ export function shortNames(entries) {
   const names = [...members]
     .filter((name) => name.length > 2 && !reserved.has(name))
     .sort((a, b) => uses.get(b) - uses.get(a));
-  return Object.fromEntries(names.map((name, k) => [name, short[k]]));
+  const { partners, alone } = conflictsAmong(checker, nodes, new Set(names));
+  // A short name that is shared saves the most, so those that cannot share choose last.
+  names.sort((a, b) => alone.has(a) - alone.has(b));
+  const sharers = short.map(() => []);
+  return Object.fromEntries(
+    names.map((name) => {
+      const mayShare = (other) => !alone.has(name) && !partners.get(name).has(other);
+      const k = sharers.findIndex((others) => others.every(mayShare));
+      sharers[k].push(name);
+      return [name, short[k]];
+    }),
+  );
 }
 
 /** Blanks the declarations of fields that the constructor sets anyway. Nothing moves, so a source map still holds. */
