@@ -12,6 +12,20 @@ export interface Curve {
 /** The key under which a formula gives itself as a `Curve`. Copies of this library agree on it. */
 export const AS_CURVE: unique symbol = Symbol.for('trust-region.curve');
 
+/** The key under which a formula tells a fit how it was read. */
+export const READING: unique symbol = /* @__PURE__ */ Symbol.for('trust-region.reading');
+
+export interface Reading {
+  /** The formula with a left side. */
+  readonly equation: string;
+  /** Sentences on names that may not mean what their writer thinks. */
+  readonly notes: readonly string[];
+  /** Whether it uses none of its variables. */
+  readonly isConstant: boolean;
+  /** The same text, read with any of these names that it has as parameters. */
+  naming(names: readonly string[]): Formula;
+}
+
 /** A model read from text by `formula`. */
 export interface Formula {
   /** Its value at one point, for parameters by name or in the order of `parameters`. */
@@ -27,4 +41,6 @@ export interface Formula {
   readonly parameters: readonly string[];
   /** @internal */
   readonly [AS_CURVE]: (x: Predictors) => Curve;
+  /** @internal */
+  readonly [READING]?: Reading;
 }
