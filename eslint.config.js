@@ -9,7 +9,7 @@ const rows = [
   ['fit', 'model'],
   ['calls'],
   ['manifolds'],
-  ['statistics'],
+  ['search', 'statistics'],
   ['least-squares', 'constrained'],
   ['minimize'],
   ['subproblem', 'derivatives', 'autodiff'],

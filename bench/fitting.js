@@ -1,4 +1,6 @@
 // Least squares: NIST's digits and time, and large dense and sparse fits, beside the peers.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { levenbergMarquardt as original } from 'ml-levenberg-marquardt';
 import { curveFit } from 'trust-region';
 import { formula } from 'trust-region/autodiff';
@@ -166,11 +168,31 @@ function withoutStarts(folder) {
   table('search', 'Fits with no start, and from ones', rows);
 }
 
+/** Sums of four to eight peaks, with no start. Each is run with several seeds. */
+function manyPeaks(folder) {
+  const fits = JSON.parse(readFileSync(join(folder, 'many-peaks.json'), 'utf8'));
+  const rows = fits.map((fit) => {
+    const runs = [1, 2, 3, 4, 5].map((seed) => {
+      const started = performance.now();
+      const result = curveFit(formula(fit.formula), fit.x, fit.y, {}, { sigma: fit.sigma, seed });
+      return { result, seconds: (performance.now() - started) / 1000 };
+    });
+    return {
+      fit: fit.name,
+      'reach the best, of 5': runs.filter(({ result }) => reachesBest(fit, result)).length,
+      'median evaluations': median(runs.map(({ result }) => result.evaluations.residuals)),
+      'median s': median(runs.map(({ seconds }) => seconds)),
+    };
+  });
+  table('many-peaks', 'Spectra with many peaks', rows);
+}
+
 // The large fits go first, while curveFit has seen only one model, as in most programs.
 await large();
 const folder = process.env.REFERENCE_DATA;
 withoutStarts(folder);
 if (folder) {
+  manyPeaks(folder);
   nist(nistCases(folder));
   measured(realFits(folder));
 } else console.log('Set REFERENCE_DATA for the NIST cases and the fits to measured data.\n');

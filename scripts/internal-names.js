@@ -11,7 +11,7 @@ function* nodesIn(node) {
 
 /** The solver's own files. What passes between the entries, or comes from the host, keeps its names. */
 const SHORTENED =
-  /src\/(calls|manifolds|statistics|constrained|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
+  /src\/(calls|manifolds|search|statistics|constrained|minimize|subproblem|derivatives|linalg(?!\/curve|\/sparse\/pattern)|support\/(host|random))/;
 
 const isOurs = ({ fileName }) => !fileName.includes('node_modules');
 

@@ -14,6 +14,8 @@ export type { DerivativeFinding } from './derivatives/inspector.js';
 export type { CurveFitOptions, NamedParameters, WholeCurveOptions } from './fit/curve-fit.js';
 export type { ParameterOptions } from './fit/parameters.js';
 export type { Band, BandOptions } from './fit/band.js';
+export type { Derived } from './fit/derive.js';
+export type { IntervalOptions } from './fit/intervals.js';
 export type { CurveFitResult } from './fit/result.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';

@@ -6,8 +6,10 @@ import { FunctionObjective } from '../minimize/function-objective.js';
 import type { Job, Restate } from '../minimize/job.js';
 import type { CommonResult, MinimizeOptions, MinimizeResult } from '../minimize/options.js';
 import type { Method } from '../minimize/run.js';
+import type { Local } from '../search/budget.js';
 import { checkOptions, type Checks } from '../support/options.js';
 import type { Task } from '../support/task.js';
+import type { VectorInput } from '../support/vectors.js';
 import { runJob } from './run.js';
 
 /** What sets one entry point's `minimize` apart from another's. */
@@ -18,7 +20,11 @@ export interface Edition {
   readonly restate: Restate;
   /** Adds to the result, while the objective can still be had. */
   extend?(result: CommonResult, objective: FunctionObjective, end: End): Task;
+  /** Builds the call from local runs, if it may take more than one. */
+  around?(local: Solver, isAsync: boolean): Solver;
 }
+
+type Solver = Local<MinimizeResult, MinimizeOptions>;
 
 export const USE_ASYNC = 'Call minimizeAsync for callbacks that return promises.';
 
@@ -40,18 +46,24 @@ export function minimization(
   const { manifold } = options;
   // On a manifold, second derivatives need the gradient's normal part, which differences cannot see.
   const functions = manifold && !all.grad ? { f: all.f } : all;
-  const job: Job<FunctionObjective, MinimizeResult> = {
-    start: x0,
-    startName: 'x0',
-    symbol,
-    options,
-    method: edition.methodFor(options),
-    promiseAdvice,
-    vectors: (n) => FunctionObjective.vectorsFor(functions, n),
-    createObjective: (context) => new FunctionObjective(context, functions, options),
-    finish: (result, objective, end) => finish(result, objective, end, edition),
-  };
-  return runJob(manifold === undefined ? job : edition.restate(job, manifold));
+  const method = edition.methodFor(options);
+
+  function local(start: unknown, options: MinimizeOptions): Task<MinimizeResult> {
+    const job: Job<FunctionObjective, MinimizeResult> = {
+      start,
+      startName: 'x0',
+      symbol,
+      options,
+      method,
+      promiseAdvice,
+      vectors: (n) => FunctionObjective.vectorsFor(functions, n),
+      createObjective: (context) => new FunctionObjective(context, functions, options),
+      finish: (result, objective, end) => finish(result, objective, end, edition),
+    };
+    return runJob(manifold === undefined ? job : edition.restate(job, manifold));
+  }
+
+  return (edition.around?.(local, !promiseAdvice) ?? local)(x0 as VectorInput, options);
 }
 
 function* finish(

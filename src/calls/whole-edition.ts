@@ -3,6 +3,7 @@ import { aListOfConstraints } from '../minimize/constraint-options.js';
 import { MINIMIZE_CHECKS, type MinimizeOptions } from '../minimize/options.js';
 import { hessianErrors } from '../statistics/hessian-errors.js';
 import { addErrors } from '../statistics/spectrum.js';
+import { withIntervals } from './intervals.js';
 import { methodFor } from './method.js';
 import type { Edition } from './minimization.js';
 
@@ -15,6 +16,10 @@ export const WHOLE: Edition = {
     if (options.constraints !== undefined) aListOfConstraints(options.constraints, 'constraints');
     return methodFor(options);
   },
+  around: (local, isAsync) => (start, options) =>
+    options.intervals === undefined
+      ? local(start, options)
+      : withIntervals(local, start, options, isAsync),
   *extend(result, objective, end) {
     if (!(end.context.options as MinimizeOptions).covariance) return;
     addErrors(result, yield* hessianErrors(objective, end), end.context.chart);

@@ -35,8 +35,12 @@ const CHECKS = {
   sigma: checkedLater,
 };
 
-/** The curve's derivatives by the parameters, by the same differences that a fit ends with. */
-function differences(curve: Curve, values: Float64Array, { x, problem }: Estimate): Float64Array[] {
+/** A curve's derivatives by the parameters, by the same differences that a fit ends with. */
+export function differences(
+  curve: Curve,
+  values: Float64Array,
+  { x, problem }: Estimate,
+): Float64Array[] {
   const [m, n] = [values.length, x.length];
   const size = Differencer.footprint(m) + 2 * strideOf(m);
   const results = new Workspace(m, size, `A band of ${m} points`);
@@ -100,7 +104,8 @@ export function bandOf(
   options: BandOptions,
 ): Band<Float64Array> {
   checkOptions(options, CHECKS, 'band');
-  const { x, problem, spectrum, scatter } = estimate;
+  const { x, problem, spectrum } = estimate;
+  const variance = Math.max(estimate.variance, estimate.scatter.variance);
   const t = estimate.criticalValue(options.level);
   checkFits(points.length * (x.length + 4), `A band of ${points.length} points`);
   const curve = problem.model.at(points);
@@ -112,7 +117,7 @@ export function bandOf(
   const sigmas = options.kind === 'prediction' && sigmasAt(problem.data, points, options.sigma);
   const widths = y.map((_, i) => {
     const ofCurve = spectrum.deviationOf(Float64Array.from(columns, (column) => column[i]));
-    return t * (sigmas ? Math.hypot(ofCurve, sigmas[i] * Math.sqrt(scatter.variance)) : ofCurve);
+    return t * (sigmas ? Math.hypot(ofCurve, sigmas[i] * Math.sqrt(variance)) : ofCurve);
   });
   return {
     y,

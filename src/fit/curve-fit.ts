@@ -1,5 +1,5 @@
 import { FIT_CHECKS, type LossOptions } from '../least-squares/options.js';
-import type { Formula } from '../linalg/curve.js';
+import { READING, type Formula } from '../linalg/curve.js';
 import type { MatrixInput } from '../linalg/matrix.js';
 import type { Constraint } from '../minimize/constraint-options.js';
 import { checkFits } from '../support/limits.js';
@@ -14,7 +14,7 @@ import {
 import type { MatrixLike, VectorInput } from '../support/vectors.js';
 import { readObservations } from './data.js';
 import { fitLocally, type LocalFit } from './estimate.js';
-import { isFormula, readModel } from './model.js';
+import { checkArity, isFormula, readFormula, readModel, type UserModel } from './model.js';
 import { readParameters, type ParameterOptions } from './parameters.js';
 import { resultOf, type CurveFitResult } from './result.js';
 import { fitWithSearch, type SearchMode } from './search/search.js';
@@ -156,20 +156,19 @@ export function curveFit(
   aFunction(userModel, 'model');
   checkOptions(given, CHECKS, 'curveFit');
   const options = given as CurveFitOptions;
-  const formula = isFormula(userModel) ? userModel : undefined;
   const { data, omitted } = readObservations(x, y, options);
-  const parameters = readParameters(p0, formula?.parameters, options.bounds);
+  const { formula, parameters } = isFormula(userModel)
+    ? readFormula(userModel, p0, options.bounds)
+    : { formula: undefined, parameters: readParameters(p0, undefined, options.bounds) };
   const [m, n] = [data.y.length, parameters.start.length];
   checkFits(m * n, `A fit of ${n} parameters to ${m} points`);
-  const problem = { model: readModel(userModel, parameters.names, options), data, parameters };
-  const curve = problem.model.at(data.x);
+  checkArity(userModel as UserModel, options.wholeCurve ? data.x.slice() : data.x[0], parameters);
+  const model = readModel(formula ?? userModel, parameters.names, options);
+  const problem = { model, data, parameters };
+  const curve = model.at(data.x);
   const local = fitWithSearch<LocalFit>(problem, options, options.search ?? 'auto', {
     fit: (start, limits, guard) => fitLocally(problem, guard(curve), start, limits),
-    isUndetermined: ({ spectrum }) => spectrum.undetermined.length > 0,
+    isUndetermined: ({ curvature }) => !!curvature?.spectrum.undetermined.length,
   });
-  return resultOf(problem, local, {
-    absoluteSigma: options.absoluteSigma ?? false,
-    omitted,
-    title: formula?.text,
-  });
+  return resultOf(problem, local, { options, omitted, reading: formula?.[READING] });
 }

@@ -12,7 +12,7 @@ import {
 import { DropInFit } from './drop-in/local-fit.js';
 import { Observations } from './observations.js';
 import type { Problem } from './problem.js';
-import { Budget } from './search/budget.js';
+import { FitBudget } from './search/budget.js';
 import { fitWithSearch } from './search/search.js';
 
 export type {
@@ -103,7 +103,7 @@ export function levenbergMarquardt(
       },
       isUndetermined: () => false,
     });
-  const budget = new Budget({ ...limits, maxIterations: undefined });
+  const budget = new FitBudget({ ...limits, maxIterations: undefined });
   const result =
     atStart && isEnough(atStart.cost)
       ? atStart

@@ -1,9 +1,10 @@
-import { AS_CURVE, type Curve, type Formula, type Predictors } from '../linalg/curve.js';
+import { AS_CURVE, READING, type Curve, type Formula, type Predictors } from '../linalg/curve.js';
 import { checkRowCount, copyDense } from '../linalg/matrix.js';
 import { describe } from '../support/options.js';
 import { isPromise, refusalOf } from '../support/task.js';
-import { copyNumbers } from '../support/vectors.js';
-import { byName } from './parameters.js';
+import { copyNumbers, isArrayLike, isVector } from '../support/vectors.js';
+import { byName, readParameters, type Parameters } from './parameters.js';
+import type { Bounds } from '../linalg/box.js';
 
 export const NO_PROMISES = 'curveFit is synchronous; use leastSquaresAsync.';
 
@@ -14,10 +15,74 @@ export interface Model {
   at(x: Predictors): Curve;
 }
 
-type UserModel = (x: unknown, parameters: unknown) => unknown;
+export type UserModel = (x: unknown, parameters: unknown) => unknown;
 
 export function isFormula(model: unknown): model is Formula {
   return AS_CURVE in (model as object);
+}
+
+/** Reads a formula again with the constants that the fit names as parameters, and reads those. */
+export function readFormula(
+  written: Formula,
+  given: unknown,
+  bounds: Bounds | undefined,
+): { formula: Formula; parameters: Parameters } {
+  const named = isVector(given) ? [] : Object.keys(Object(given));
+  const formula = written[READING]?.naming(named) ?? written;
+  const { notes = [], isConstant = false } = formula[READING] ?? {};
+  try {
+    const parameters = readParameters(given, formula.parameters, bounds);
+    const { lower, upper } = parameters;
+    // A constant is a model too, but it cannot determine two parameters.
+    if (isConstant && lower.filter((least, j) => least < upper[j]).length > 1) {
+      const [name] = formula.variables;
+      throw new TypeError(
+        `The formula has no ${name}, and its names ${formula.parameters.join(', ')} were all taken for parameters. Write ${name} for the predictor, or name that in the option variables of formula.`,
+      );
+    }
+    return { formula, parameters };
+  } catch (error) {
+    (error as Error).message += notes.map((note) => ` ${note}`).join('');
+    throw error;
+  }
+}
+
+/** Refuses a model that has a value only when its parameters come one by one, as in SciPy. */
+export function checkArity(model: UserModel, x: unknown, { names, start }: Parameters): void {
+  if (model.length <= 2) return;
+  const values = start.map((value) => (Number.isNaN(value) ? 1 : value));
+  const hasValue = (...parameters: unknown[]): boolean => {
+    const result = (model as (...inputs: unknown[]) => unknown)(x, ...parameters);
+    return Number.isFinite(isArrayLike(result) ? result[0] : result);
+  };
+  try {
+    if (hasValue(names ? byName(names, values) : values) || !hasValue(...values)) return;
+  } catch {
+    // The fit will meet the exception again, where it knows what to do with it.
+    return;
+  }
+  const form = names ? `{ ${names.slice(0, 3).join(', ')} }` : '[a, b]';
+  throw new TypeError(
+    `The model takes ${model.length} arguments, but its parameters come together in the second. Write (x, ${form}) => …`,
+  );
+}
+
+/** The same curve, with values that are not finite where it throws. */
+export function lenient(curve: Curve, onError?: (error: unknown) => void): Curve {
+  const guarded =
+    <Out>(write: (p: Float64Array, out: Out) => void, spoil: (out: Out) => void) =>
+    (p: Float64Array, out: Out): void => {
+      try {
+        write.call(curve, p, out);
+      } catch (error) {
+        onError?.(error);
+        spoil(out);
+      }
+    };
+  return {
+    values: guarded(curve.values, (out) => out.fill(NaN)),
+    partials: curve.partials && guarded(curve.partials, ([column]) => column.fill(NaN)),
+  };
 }
 
 function badValue(value: unknown): TypeError {

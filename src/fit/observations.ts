@@ -33,6 +33,10 @@ export class Observations {
     return this.#lower !== undefined;
   }
 
+  get isWeighted(): boolean {
+    return this.sigma !== undefined;
+  }
+
   sigmaAt(i: number): number {
     const { sigma } = this;
     return sigma instanceof Matrix ? Math.sqrt(sigma.get(i, i)) : sigma ? sigma[i] : 1;

@@ -48,10 +48,9 @@ function readOne(given: unknown, name: string): ParameterOptions {
 
 function checkKnown(name: string, known: readonly string[]): void {
   if (known.includes(name)) return;
-  const hint = /^(e|pi)$/i.test(name)
-    ? `In a formula, ${name} is a constant.`
-    : `Its parameters are ${known.join(', ')}. Options go in the fifth argument.`;
-  throw new TypeError(`The formula has no parameter "${name}". ${hint}`);
+  throw new TypeError(
+    `The formula has no parameter "${name}". Its parameters are ${known.join(', ')}. Options go in the fifth argument.`,
+  );
 }
 
 /** A fit's result holds its covariance and correlation, and two more such matrices lead to them. */

@@ -1,10 +1,15 @@
 import { dot } from '../linalg/dense.js';
 import type { Matrix } from 'ml-matrix';
 import type { LeastSquaresResult } from '../least-squares/options.js';
+import type { Reading } from '../linalg/curve.js';
+import { aLevel } from '../statistics/student.js';
+import { checkOptions } from '../support/options.js';
 import type { MatrixLike } from '../support/vectors.js';
 import { bandOf, type Band, type BandOptions } from './band.js';
 import { readQuery } from './data.js';
 import { Estimate, type LocalFit } from './estimate.js';
+import { derive, type Derived } from './derive.js';
+import { INTERVAL_CHECKS, Intervals, type IntervalOptions } from './intervals.js';
 import { byName } from './parameters.js';
 import type { Problem } from './problem.js';
 import { reportOf } from './report.js';
@@ -47,12 +52,17 @@ export interface CurveFitResult<X = number, P = Float64Array> extends Omit<
     (x: OnePoint<X>, options?: BandOptions): Band<number>;
     (x: ManyPoints<X>, options?: BandOptions): Band<Float64Array>;
   };
-  /** Each parameter's interval as [lower, upper], from Student's t. The default level is 0.95. */
+  /** Under a robust loss: the standard errors that the intervals, bands and report use, since SciPy's are too small. */
+  robustStandardErrors?: P;
+  /** The value of a function of the parameters, with its error by the delta method. The default level is 0.95. */
+  derive: (fn: (parameters: P) => number, options?: { level?: number | undefined }) => Derived;
+  /** Each parameter's interval as [lower, upper]. The default level is 0.95. */
   confidenceIntervals: (
     level?: number,
+    options?: IntervalOptions,
   ) => P extends Float64Array ? [number, number][] : { [Name in keyof P]: [number, number] };
   /** The parameters and the quality of the fit as a table, with warnings. */
-  report: () => string;
+  report: (options?: IntervalOptions & { level?: number | undefined }) => string;
 }
 
 function qualityOf(
@@ -72,31 +82,54 @@ function qualityOf(
 
 /** What only the call knows of a fit. */
 export interface Circumstances {
-  readonly absoluteSigma: boolean;
+  readonly options: Estimate['options'];
   readonly omitted: number[];
-  /** The text of a formula. */
-  readonly title: string | undefined;
+  readonly reading: Reading | undefined;
 }
+
+function once<T>(make: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= make());
+}
+
+const STATISTICS = [
+  'standardErrors',
+  'covariance',
+  'correlation',
+  'reducedChiSquare',
+  'rSquared',
+  'aic',
+  'bic',
+] as const;
 
 export function resultOf(
   problem: Problem,
-  { spectrum: unscaled, ...local }: LocalFit,
-  { absoluteSigma, omitted, title }: Circumstances,
+  fit: LocalFit,
+  { options, omitted, reading }: Circumstances,
 ): CurveFitResult<never, unknown> {
-  const estimate = new Estimate(problem, local, unscaled, absoluteSigma);
-  const { x, scatter, spectrum } = estimate;
+  const { curvature, ...local } = fit;
+  // The caller may change the result's vectors.
+  const kept = { ...fit, x: fit.x.slice(), residuals: fit.residuals.slice() };
+  const { x } = kept;
   const { names } = problem.parameters;
-  const { standardErrors, covariance, correlation } = spectrum.matrices();
   const shaped = <List extends ArrayLike<unknown>>(list: List): unknown =>
     names ? byName(names, list) : list;
+  const estimate = once(() => new Estimate(problem, options, kept));
+  const intervals = once(() => new Intervals(estimate()));
+  const isRobust = (options.loss ?? 'linear') !== 'linear';
 
-  function intervals(level?: number): [number, number][] {
-    const t = estimate.criticalValue(level);
-    return Array.from(standardErrors, (error, j) => [
-      x[j] - (error && t * error),
-      x[j] + (error && t * error),
-    ]);
-  }
+  const statistics = once(() => {
+    const { scatter, conventional } = estimate();
+    const { standardErrors, covariance, correlation } = conventional.matrices();
+    return {
+      ...qualityOf(estimate(), kept),
+      reducedChiSquare: scatter.reducedChiSquare,
+      standardErrors: shaped(standardErrors),
+      robustStandardErrors: isRobust && shaped(intervals().standardErrors.slice()),
+      covariance,
+      correlation,
+    };
+  });
 
   function predict(given: unknown): number | Float64Array {
     const { points, isSingle } = readQuery(given, problem.data.x);
@@ -107,34 +140,40 @@ export function resultOf(
 
   function band(given: unknown, options: BandOptions = {}): Band<number> | Band<Float64Array> {
     const { points, isSingle } = readQuery(given, problem.data.x);
-    const { y, lower, upper } = bandOf(estimate, points, options);
+    const { y, lower, upper } = bandOf(estimate(), points, options);
     return isSingle ? { y: y[0], lower: lower[0], upper: upper[0] } : { y, lower, upper };
   }
 
-  const statistics = {
+  const listed = Array.from(x, (_, j) => names?.[j] ?? `p[${j}]`);
+
+  function report(given: IntervalOptions & { level?: number } = {}): string {
+    checkOptions(given, { ...INTERVAL_CHECKS, level: aLevel }, 'report');
+    const { level = 0.95, method = 'linear' } = given;
+    const findings = { ...kept, ...qualityOf(estimate(), kept), names: listed, omitted, reading };
+    return reportOf(estimate(), findings, intervals(), level, method);
+  }
+
+  const remark = curvature ? estimate().scatter.remark(curvature.spectrum, names ?? 'p') : '';
+  const result = {
     ...local,
-    ...qualityOf(estimate, local),
-    message: local.message + scatter.remark(spectrum, names ?? 'p'),
-    names: Array.from(x, (_, j) => names?.[j] ?? `p[${j}]`),
-    reducedChiSquare: scatter.reducedChiSquare,
-    covariance,
-    correlation,
+    message: [local.message + remark, ...(reading?.notes ?? [])].join(' '),
+    names: [...listed],
     omitted,
-  };
-  return {
-    ...statistics,
     parameters: shaped(x.slice()),
-    standardErrors: shaped(standardErrors.slice()),
     predict,
     band,
-    confidenceIntervals: (level?: number) => shaped(intervals(level)),
-    report: () =>
-      reportOf(estimate, {
-        ...statistics,
-        message: local.message,
-        standardErrors,
-        intervals: intervals(),
-        title,
-      }),
-  } as CurveFitResult<never, unknown>;
+    derive: (fn: unknown, given?: object) => derive(estimate(), fn, given),
+    confidenceIntervals(level?: number, given: IntervalOptions = {}) {
+      checkOptions(given, INTERVAL_CHECKS, 'confidenceIntervals');
+      return shaped(intervals().at(level, given.method));
+    },
+    report,
+  };
+  // Statistics that a time limit has put off are worked out when they are first read.
+  for (const name of isRobust ? ([...STATISTICS, 'robustStandardErrors'] as const) : STATISTICS) {
+    const get = (): unknown => statistics()[name];
+    const access = curvature ? { value: get(), writable: true } : { get };
+    Object.defineProperty(result, name, { ...access, enumerable: true, configurable: true });
+  }
+  return result as unknown as CurveFitResult<never, unknown>;
 }

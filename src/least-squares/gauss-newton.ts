@@ -175,23 +175,27 @@ export class GaussNewton implements Objective, LinearModel {
   /**
    * Sets the column norms at a point, and factorizes there if that is worth it or `must` be done.
    * @param floor The least share of ρ′ that a robust loss's curvature is given, if not the loss's own choice.
+   * @param loss Null for J as it is.
    */
   *linearize(
     point: Point,
     floor: number | undefined,
     must: boolean,
+    loss: Loss | null | undefined = this.loss,
   ): Task<Factorization | undefined> {
     const norms = this.sensitivities;
     const linearization = this.#linearization;
     const jacobian = yield* linearization.at(point);
     const residuals = this.residuals.at(point);
-    this.loss?.reweight(
-      residuals,
-      floor,
-      (this.#weights ??= this.residuals.space.vector()),
-      this.#work,
-    );
-    const weighted = this.loss ? this.#work : residuals;
+    if (loss) {
+      loss.reweight(
+        residuals,
+        floor,
+        (this.#weights ??= this.residuals.space.vector()),
+        this.#work,
+      );
+    } else this.#weights?.fill(1);
+    const weighted = loss ? this.#work : residuals;
     const typicalResidual = this.residuals.space.norm(weighted) / Math.sqrt(weighted.length);
     linearization.model = { point, weights: this.#weights, gradientError: this.#gradientError };
     const dense = must || linearization.isWorthFactorizing(jacobian);

@@ -136,6 +136,8 @@ export interface MinimizeOptions extends CommonOptions {
   hessianSparsity?: SparsityPattern;
   /** Adds the inverse Hessian to the result: the covariance, if f is a negative log-likelihood. */
   covariance?: boolean;
+  /** A level, such as 0.95. Adds profile `intervals` to the result, for an f that is a negative log-likelihood. */
+  intervals?: number;
 }
 
 /** The fields that every kind of run returns. */
@@ -182,6 +184,8 @@ export interface OptionalErrors {
 export interface MinimizeResult extends CommonResult, OptionalErrors {
   /** Every call of each callback. `hessian` is present when that callback is. */
   evaluations: { f: number; grad: number; hvp: number; hessian?: number };
+  /** With the option `intervals`: [lower, upper] for each variable. An end that a limit has cut off is NaN. */
+  intervals?: [number, number][];
 }
 
 const REUSE_CHECKS: Checks<Reuse> = {
@@ -226,4 +230,5 @@ export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
   manifold: checkedLater,
   hessianSparsity: anObject,
   covariance: aBoolean,
+  intervals: checkedLater,
 };

@@ -11,6 +11,8 @@ import { RatioTest } from './step/ratio.js';
 import { Stepper, type Proposal, type Step, type Trial } from './step/step.js';
 import { TypicalSizes } from './step/typical-sizes.js';
 
+const MANY_VARIABLES = 100;
+
 /** The iterate with its model and radius, and the moves that change them. It decides nothing. */
 export class RunState {
   /** Three points of two vectors each, the step, and a direction of negative curvature. */
@@ -84,6 +86,10 @@ export class RunState {
     const { current, objective, context } = this;
     context.space.copy(context.start, current.x);
     yield* objective.evaluate(current);
+    // A result should have a gradient, unless so many differences would overrun the limits by far.
+    if (!objective.derivativeName && current.x.length > MANY_VARIABLES) {
+      context.host.applyLimits(true);
+    }
     try {
       if (Number.isFinite(current.f)) this.gradientNorm = yield* this.differentiate(current);
     } finally {

@@ -20,7 +20,7 @@ import type { Variables } from './variables.js';
 /** The options of `minimize`, less those that the groups and the parts state. */
 export type SolveOptions = Omit<
   MinimizeOptions,
-  'bounds' | 'constraints' | 'manifold' | 'hessianSparsity'
+  'bounds' | 'constraints' | 'manifold' | 'hessianSparsity' | 'intervals'
 > &
   Pick<LeastSquaresOptions, 'absoluteSigma'>;
 
@@ -51,6 +51,7 @@ const CHECKS = {
   manifold: statedBy('Give it to variables().'),
   constraints: statedBy('Add constraints() to the parts.'),
   loss: statedBy('Give it to residuals().'),
+  intervals: statedBy('Use covariance, or minimize.'),
   hessianSparsity: statedBy('The blocks show the pattern.'),
 };
 

@@ -68,16 +68,19 @@ function* inverseOnAllAxes(
   objective: GaussNewton,
   point: Point,
   isFinite: boolean,
+  loss: null | undefined,
 ): Task<Spectrum> {
   const free = unfixedOf(objective.context);
   try {
-    const factorization = isFinite && (yield* objective.linearize(point, Number.EPSILON, true));
+    const factorization =
+      isFinite && (yield* objective.linearize(point, Number.EPSILON, true, loss));
     if (factorization) return spectrumOf(factorization, objective.sensitivities, free);
   } catch (error) {
     if (!(error instanceof Interruption)) throw error;
     // A budget has run out, but the model may still be at the answer.
     if (
       error.status === 'max-iterations' &&
+      loss !== null &&
       objective.factorization &&
       objective.center === point
     ) {
@@ -87,12 +90,14 @@ function* inverseOnAllAxes(
   return Spectrum.unknown(free);
 }
 
+/** @param loss Null to leave a robust loss's curvature out. */
 export function* inverseCurvature(
   objective: GaussNewton,
   { point, active }: End,
   isFinite: boolean,
+  loss?: null,
 ): Task<Spectrum> {
-  return (yield* inverseOnAllAxes(objective, point, isFinite)).along(
+  return (yield* inverseOnAllAxes(objective, point, isFinite, loss)).along(
     (isFinite && active?.normals()) || [],
   );
 }

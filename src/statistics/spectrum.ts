@@ -1,5 +1,6 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import type { Chart } from '../derivatives/chart.js';
+import { dot } from '../linalg/dense.js';
 
 /** A vector with more than this share of its square outside the axes is not determined. */
 const NULL_SHARE = 1e-8;
@@ -149,15 +150,14 @@ export class Spectrum {
     const { axes, free, undetermined } = this;
     const core = new Matrix(free.length, free.length);
     const isOpen = axes.some(({ deviation }) => deviation === Infinity);
+    const isKnown = Array.from(free, (_, j) => !isOpen && !undetermined.includes(j));
+    const rows = Array.from(free, (_, j) =>
+      Float64Array.from(axes, ({ vector, deviation }) => vector[j] * deviation),
+    );
     for (let i = 0; i < free.length; i++) {
       for (let j = 0; j <= i; j++) {
         if (!free[i] || !free[j]) continue;
-        let sum = 0;
-        for (const { vector, deviation } of axes) {
-          sum += vector[i] * deviation * (vector[j] * deviation);
-        }
-        const entry =
-          isOpen || undetermined.includes(i) || undetermined.includes(j) ? Infinity : sum;
+        const entry = isKnown[i] && isKnown[j] ? dot(rows[i], rows[j]) : Infinity;
         core.set(i, j, entry).set(j, i, entry);
       }
     }

@@ -1,6 +1,6 @@
 import { erfc } from '../support/error-function.js';
 import { lgamma } from '../support/gamma-function.js';
-import { describe } from '../support/options.js';
+import { describe, type Check } from '../support/options.js';
 
 /** From this many degrees of freedom on, Fisher's expansion about the normal quantile is good to rounding. */
 const MANY = 1e5;
@@ -29,23 +29,31 @@ function invert(tailOf: (t: number) => number, value: number): number {
   return high;
 }
 
+export const aLevel: Check = (level, name) => {
+  if (typeof level === 'number' && level > 0 && level < 1) return;
+  const Kind = typeof level === 'number' ? RangeError : TypeError;
+  throw new Kind(
+    `${name} must be a share between 0 and 1, such as 0.95, but it is ${describe(level)}.`,
+  );
+};
+
+/** The z within which the normal distribution has the share `level`. */
+export function normalCriticalValue(level: number): number {
+  return invert((z) => erfc(z * Math.SQRT1_2), 1 - level);
+}
+
+/** The chance that Fisher's F, with these degrees of freedom, exceeds a ratio. */
+export function fisherTail(ratio: number, above: number, below: number): number {
+  const total = below + above * ratio;
+  return incompleteBeta(below / total, (above * ratio) / total, below / 2, above / 2);
+}
+
 /** The t within which Student's distribution has the share `level`. Infinite `freedom` gives the normal one. */
 export function criticalValue(level: number, freedom: number): number {
-  if (typeof level !== 'number' || !(level > 0 && level < 1)) {
-    const Kind = typeof level === 'number' ? RangeError : TypeError;
-    throw new Kind(
-      `level must be a share between 0 and 1, such as 0.95, but it is ${describe(level)}.`,
-    );
-  }
+  aLevel(level, 'level');
   if (!(freedom > 0)) return Infinity;
-  if (freedom < MANY) {
-    return invert(
-      (t) =>
-        incompleteBeta(freedom / (freedom + t * t), (t * t) / (freedom + t * t), freedom / 2, 0.5),
-      1 - level,
-    );
-  }
-  const z = invert((t) => erfc(t * Math.SQRT1_2), 1 - level);
+  if (freedom < MANY) return invert((t) => fisherTail(t * t, 1, freedom), 1 - level);
+  const z = normalCriticalValue(level);
   return (
     z * (1 + (z * z + 1) / (4 * freedom) + (5 * z ** 4 + 16 * z * z + 3) / (96 * freedom ** 2))
   );

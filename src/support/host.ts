@@ -105,7 +105,16 @@ export class Callback {
   *value(x: Float64Array): Task<unknown> {
     if (this.host.watching) yield* this.host.checkpoint();
     const result = this.#call(this.#lend(0, x));
-    return isPromise(result) ? yield* this.host.wait(result, this.name) : result;
+    return this.#vetted(isPromise(result) ? yield* this.host.wait(result, this.name) : result);
+  }
+
+  /** A function of several arguments that has no value at the start wants the variables one by one. */
+  #vetted(result: unknown): unknown {
+    const isSuspect = this.#arity > 1 && this.calls === 1;
+    if (!isSuspect || !/NaN|undefined/.test(`${result}`)) return result;
+    throw new TypeError(
+      `${this.name} takes ${this.#arity} arguments, but the variables come in one array. Write ([a, b]) => …`,
+    );
   }
 
   *number(x: Float64Array): Task<number> {
@@ -120,7 +129,7 @@ export class Callback {
   /** Sets `point.f` to fn(point.x). */
   evaluate(point: { readonly x: Float64Array; f: number }): Task {
     if (this.host.watching) return this.#evaluateWatched(point);
-    point.f = this.#asNumber(this.#call(point.x));
+    point.f = this.#asNumber(this.#vetted(this.#call(point.x)));
     return DONE;
   }
 

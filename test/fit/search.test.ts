@@ -183,6 +183,47 @@ test('of equivalent answers it gives the plain one', () => {
   );
 });
 
+test.each(range(6))('aliases give way to the plainest wave, with seed %d', (seed) => {
+  const months = range(12, (i) => Number((i / 12).toFixed(4)));
+  const degrees = [37, 35, 44, 44, 53, 59, 60, 61, 58, 50, 42, 41];
+  const year = curveFit(formula('c + a*sin(2*pi*f*x + p)'), months, degrees, {}, { seed });
+  expect(year.parameters.f).toBeCloseTo(1.026, 3);
+  const heights = [1.8, 0.5, -1.2, -2, -1.3, 0.4, 1.8, 1.8, 0.4, -1.3];
+  expectAt(
+    curveFit(formula('A*sin(w*x+p)'), range(10), heights, {}, { seed }),
+    [2, 0.905, 1.976],
+    0.01,
+  );
+});
+
+test.each(range(6))("it finds the narrow basin of Svensson's yield curve, with seed %d", (seed) => {
+  const slope = (t) => `(1 - exp(-x/${t})) / (x/${t})`;
+  const hump = (t) => `(${slope(t)} - exp(-x/${t}))`;
+  const { cost } = curveFit(
+    formula(`b0 + b1*${slope('s')} + b2*${hump('s')} + b3*${hump('t')}`),
+    [0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30],
+    [2.53, 3.49, 4.45, 4.89, 4.9, 4.89, 4.95, 5.08, 5.41, 5.53],
+    {},
+    { seed },
+  );
+  expect(cost / 6.14875e-6).toBeCloseTo(1, 4);
+});
+
+test.each([
+  ['steps', 'a# / (1 + exp((m# - x) / w#))', [2, 520, 3, -1, 580, 2, 3, 600, 4, 1, 670, 3]],
+  ['peaks of one width', 'a# * exp(-((x - m#) / w)^2)', [2, 530, 6, 1, 590, 3, 599, 1, 660]],
+])('a sum of four %s is fitted as well as from the truth', (_, term, truth) => {
+  const model = formula(range(4, (k) => term.replaceAll('#', k)).join(' + '));
+  const y = scattered(
+    X.map((x) => model(x, truth)),
+    0.01,
+  );
+  const { cost } = localFit(model, X, y, truth);
+  expect(curveFit(model, X, y).cost).toBeLessThan(1.001 * cost);
+  const { evaluations } = curveFit(model, X, y, {}, { maxEvaluations: 2000 });
+  expect(evaluations.residuals).toBeLessThanOrEqual(2000);
+});
+
 test('the drop-in gets the same rescue', () => {
   const fit = levenbergMarquardt({ x: X, y: Y }, (p) => (x) => peak(x, p), {
     initialValues: [1, 1, 1],

@@ -117,6 +117,60 @@ test('the report is a table, with warnings where they are due', () => {
   ).toMatch(/Warning: a and b are highly correlated \(-0\.999/);
 });
 
+test('the report leads with the answer, and says how it was reached', () => {
+  const plain = curveFit(DECAY, X, Y);
+  const deviation = Math.sqrt(plain.reducedChiSquare).toPrecision(4);
+  expect(plain.report()).toMatch(
+    /^y = a \* exp\(-k \* x\) \+ c\n\nParameter[^]*Least squares, unweighted/,
+  );
+  expect(plain.report()).toContain(
+    `standard deviation ${deviation}\nχ² ${(2 * plain.cost).toPrecision(6)}`,
+  );
+  expect(plain.report({ level: 0.9, method: 'profile' })).toContain('90% profile interval');
+  const constraints = [
+    { fn: ({ k }) => k, upper: 0.4 },
+    { fn: ({ a }) => a, lower: 0 },
+  ];
+  const robust = curveFit(
+    DECAY,
+    X,
+    Y,
+    {},
+    { loss: 'cauchy', lossScale: 2, sigma, constraints },
+  ).report();
+  expect(robust).toMatch(
+    /cauchy loss at a scale of 2, with weights 1\/sigma².*\nSubject to 2 constraints, 1 binding/,
+  );
+  expect(robust).not.toContain('χ²');
+});
+
+test.each([
+  ['a * x', Y, {}, /fits worse than a constant/],
+  ['a + b * x', [1, 3, 2, 1, 3, 2, 1, 2], {}, /no better than a constant/],
+  ['a + b * x', [1, 3, 2, 1, 1, 2, 3, 1], {}, /The error of b dwarfs its value/],
+  ['a + b * x', Y, { sigma: 0.1, absoluteSigma: true }, /scatter more than sigma allows/],
+  ['a * exp(-k * x) + c', X, {}, /has not converged. It keeps improving as parameters grow/],
+])('the report warns of a fit that means nothing: %#', (text, y, options, warning) => {
+  expect(curveFit(formula(text), X, y, {}, options).report()).toMatch(warning);
+});
+
+test('under a time limit, the statistics of many parameters wait until they are read', () => {
+  const [n, x] = [220, range(440)];
+  let calls = 0;
+  const model = (i, p) => (calls++, p[i % n]);
+  const fit = curveFit(model, x, x.map(Math.sin), range(n), {
+    maxTime: 0,
+    sigma: 1,
+    absoluteSigma: true,
+  });
+  expect([fit.status, calls]).toEqual(['max-time', x.length]);
+  expectClose(
+    fit.standardErrors,
+    range(n, () => Math.SQRT1_2),
+    1e-6,
+  );
+});
+
 describe('covariance: true', () => {
   test('gives leastSquares the errors of curveFit', () => {
     const residuals = autodiffResiduals(

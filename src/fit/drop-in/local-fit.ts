@@ -6,7 +6,8 @@ import type {
   LossOptions,
 } from '../../least-squares/options.js';
 import type { Curve } from '../../linalg/curve.js';
-import type { Budget } from '../search/budget.js';
+import { lenient } from '../model.js';
+import type { FitBudget } from '../search/budget.js';
 import type { Call, JacobianFunction } from './call.js';
 import { secantColumns } from './secants.js';
 
@@ -16,19 +17,6 @@ const SHORT = 1e-6;
 
 /** Long differences that have not done their work in as many steps as the original allows never will. */
 const MOST_ITERATIONS = 100;
-
-/** The fit that the user asked for is done by now, so a model that throws only refuses a point. */
-function lenient(curve: Curve): Curve {
-  return {
-    values(p, out) {
-      try {
-        curve.values(p, out);
-      } catch {
-        out.fill(NaN);
-      }
-    },
-  };
-}
 
 /** The drop-in's fit from one start. */
 export class DropInFit {
@@ -102,9 +90,10 @@ export class DropInFit {
   improveIfRough(
     given: Curve,
     first: LeastSquaresResult,
-    budget: Budget,
+    budget: FitBudget,
     maxIterations: number = Infinity,
   ): LeastSquaresResult {
+    // The fit that the user asked for is done by now.
     const curve = lenient(given);
     let best = first;
     const mayGoOn = (): boolean =>

@@ -1,17 +1,18 @@
 import type { Landscape } from './landscape.js';
+import { findLikeTerms, LikeTerms } from './like-terms.js';
 import { findLinear } from './linearity.js';
-import { polish } from './polish.js';
-import { Proposals, type Proposal } from './proposals.js';
+import { polish, polishJointly } from './polish.js';
+import { Proposals, SAME, type Proposal } from './proposals.js';
 import { SeparableModel, type Sample } from './separable.js';
 import { leavesSignal } from './soundness.js';
 
-/** Fits whose costs differ by less than this share are taken for the same. */
-const SAME = 1e-3;
-
-/** The best share of a batch, whose draws count as successes. */
-const ELITE = 0.15;
-
 const POLISH_STEPS = 12;
+
+/** Like terms are mended by exchanges, and are all drawn anew only once in so many rounds. */
+const AFRESH_EVERY = 4;
+
+/** So many of a batch's best are tested for lying in a new basin. */
+const NOVELTY_TESTS = 8;
 
 /** So many of the best samples may be fitted in full, if their costs are within this factor. */
 const FINALISTS = 3;
@@ -28,6 +29,8 @@ export class Explorer {
   #lowest: Sample | undefined;
   /** How often the best fit has been reached. */
   #hits = 0;
+  /** The model's like terms, once some are known. */
+  #like: LikeTerms | undefined;
 
   readonly model: SeparableModel;
   private readonly proposals: Proposals;
@@ -58,18 +61,47 @@ export class Explorer {
   run(seeds: readonly Float64Array[]): void {
     const { nonlinear, landscape } = this.model;
     for (const seed of seeds) this.#polish(this.#sample(seed));
-    const q = nonlinear.length;
-    for (let round = 0, lastGain = 0; q > 0; round++) {
+    for (let round = 0, lastGain = 0; nonlinear.length > 0; round++) {
       const before = this.found[0]?.cost ?? Infinity;
-      this.#startAfresh(seeds[0], round);
-      for (const group of this.found.length > 0 && q > 1 ? this.model.groups : []) {
-        this.#hop(group, round);
-      }
+      if (!this.#like || round % AFRESH_EVERY === 0) this.#startAfresh(seeds[0], round);
+      if (this.found.length > 0 && nonlinear.length > 1) this.#hopAll(round);
       const [best] = this.found;
       if (best?.cost < (1 - 10 * SAME) * before) lastGain = round;
-      const isAdequate = best && !leavesSignal(landscape.data, best.residuals);
+      // Like terms are searched as one. They can hide a poor fit, since a spare one fits the noise.
+      const q = nonlinear.length - (this.#like?.repeated ?? 0);
+      const isAdequate = best && !this.#like && !leavesSignal(landscape.data, best.residuals);
       const patience = isAdequate ? (this.#hits > 2 ? 2 : 4) + q : 6 + 3 * q;
       if (round - lastGain >= patience) return;
+    }
+  }
+
+  #hopAll(round: number): void {
+    const { model, found } = this;
+    if ((this.#like?.members.length ?? 1) < model.members.length) {
+      const members = findLikeTerms(model, found[0]);
+      if (members.length > (this.#like?.members.length ?? 1)) {
+        this.#like = new LikeTerms(model, this.proposals, members);
+      }
+    }
+    const members = this.#like?.members ?? [];
+    for (const group of model.groups) {
+      const rest = group.filter((j) => !members.some(({ own }) => own.includes(j)));
+      if (rest.length > 0) this.#hop(rest, round);
+    }
+    if (this.#like) this.#exchange(this.#like, round);
+  }
+
+  /** Lets each of the like terms in turn give up its place to a promising new one. */
+  #exchange(like: LikeTerms, round: number): void {
+    let [from, candidates]: [Sample | undefined, Float64Array[]] = [undefined, []];
+    let best: Sample | undefined;
+    for (const member of like.members) {
+      if (!best || this.found[0].cost < (1 - SAME) * best.cost) {
+        from = best ? this.found[0] : this.#oneOf(this.found, Math.min(round >> 1, 2))!;
+        [best, candidates] = [this.found[0], like.candidates(from)];
+      }
+      const parameters = like.exchanged(from!, member, this.#oneOf(candidates, round)!);
+      this.#polish(this.#sample(parameters, from));
     }
   }
 
@@ -95,25 +127,39 @@ export class Explorer {
       for (const { j, value } of draws) parameters[j] = value;
       tried.push({ sample: this.#sample(parameters, from ?? this.#lowest), draws });
     }
-    const samples = tried.flatMap(({ sample }) => sample ?? []).sort((a, b) => a.cost - b.cost);
-    // Values that leave the curve dead all tie, and none of them is a success.
-    const bar = (1 - SAME) * (samples[Math.ceil(ELITE * count)]?.cost ?? Infinity);
-    for (const { sample, draws } of tried) {
-      for (const draw of draws) this.proposals.report(draw, !!sample && sample.cost < bar);
-    }
-    return samples;
+    this.proposals.learn(
+      tried.map(({ sample, draws }) => ({ draws, cost: sample?.cost ?? Infinity })),
+    );
+    return tried.flatMap(({ sample }) => sample ?? []).sort((a, b) => a.cost - b.cost);
   }
 
   /** Later rounds look further down a batch, since its best keep leading to the same basin. */
-  #oneOf(samples: readonly Sample[], round: number): Sample | undefined {
+  #oneOf<Entry>(samples: readonly Entry[], round: number): Entry | undefined {
     const chance = this.model.landscape.random.uniform() ** 2;
     return samples[Math.floor(chance * Math.min(samples.length, 1 + round, 8))];
+  }
+
+  /** One that a hill parts from the fits found so far, if there is one among the best (Ursem, 1999). */
+  #novel(samples: readonly Sample[], round: number): Sample | undefined {
+    const isBeside = (sample: Sample, fit: Sample): boolean => {
+      const middle = sample.parameters.map((value, j) => (value + fit.parameters[j]) / 2);
+      return (this.#sample(middle, sample)?.cost ?? Infinity) <= sample.cost;
+    };
+    const known = this.found.slice(0, FINALISTS);
+    const chosen = this.#oneOf(samples, round);
+    if (this.#hits < 2 || !chosen) return chosen;
+    const at = samples.indexOf(chosen);
+    return (
+      samples
+        .slice(at, at + NOVELTY_TESTS)
+        .find((sample) => !known.some((fit) => isBeside(sample, fit))) ?? chosen
+    );
   }
 
   #startAfresh(seed: Float64Array, round: number): void {
     const { nonlinear } = this.model;
     const start = this.found[0]?.parameters ?? seed;
-    let sample = this.#oneOf(
+    let sample = this.#novel(
       this.#batch(20 + 10 * nonlinear.length, start, undefined, nonlinear),
       round,
     );
@@ -132,17 +178,19 @@ export class Explorer {
     const kept = group.filter(() => random.uniform() < 0);
     const moved = kept.length < group.length ? group.filter((j) => !kept.includes(j)) : group;
     this.#polish(
-      this.#oneOf(this.#batch(12 + 10 * moved.length, from.parameters, from, moved), round),
+      this.#novel(this.#batch(12 + 10 * moved.length, from.parameters, from, moved), round),
     );
   }
 
   #polish(start: Sample | undefined): void {
     if (!start) return;
     const { found } = this;
-    let sample = polish(this.model, start, POLISH_STEPS);
     const best = found[0]?.cost ?? Infinity;
+    const descend = (from: Sample, steps: number): Sample =>
+      this.#like ? polishJointly(this.model, from, steps, best) : polish(this.model, from, steps);
+    let sample = descend(start, POLISH_STEPS);
     if (sample.cost < (1 - SAME) * best && found.length > 0) {
-      sample = polish(this.model, sample, 2 * POLISH_STEPS);
+      sample = descend(sample, 2 * POLISH_STEPS);
     }
     if (sample.cost < this.#lowest!.cost) this.#lowest = sample;
     this.#hits =

@@ -6,7 +6,7 @@ import type { Random } from '../../support/random.js';
 import type { Observations } from '../observations.js';
 import type { Problem } from '../problem.js';
 import { largest, median, orderOf } from './arithmetic.js';
-import type { Budget } from './budget.js';
+import type { FitBudget } from './budget.js';
 
 /**
  * About `count` points in the order of x, one from each of as many stretches. Without a robust
@@ -53,13 +53,14 @@ export class Landscape {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly #evaluate: Curve['values'];
+  readonly #partials: Curve['partials'];
 
   /** @param guard Decides what becomes of the model's exceptions. */
   constructor(
     { model, data, parameters }: Problem,
     readonly options: LossOptions,
     readonly random: Random,
-    private readonly budget: Budget,
+    private readonly budget: FitBudget,
     guard: (curve: Curve) => Curve,
     count: number,
   ) {
@@ -70,7 +71,8 @@ export class Landscape {
     this.isThinned = !!factors;
     this.target = this.data.whiten(this.data.y.slice());
     ({ lower: this.lower, upper: this.upper } = parameters);
-    const { values } = guard(model.at(model.isPointwise ? this.data.x : data.x));
+    const { values, partials } = guard(model.at(model.isPointwise ? this.data.x : data.x));
+    this.#partials = model.isPointwise ? partials : undefined;
     const all = new Float64Array(model.isPointwise ? 0 : data.y.length);
     this.#evaluate = model.isPointwise
       ? values
@@ -91,6 +93,26 @@ export class Landscape {
     const values = new Float64Array(this.target.length);
     this.#evaluate(parameters.slice(), values);
     return largest(this.data.whiten(values)) < Infinity ? values : undefined;
+  }
+
+  get hasPartials(): boolean {
+    return !!this.#partials;
+  }
+
+  /** Writes the whitened derivatives by some of the parameters. */
+  writePartials(
+    parameters: Float64Array,
+    which: readonly number[],
+    columns: readonly Float64Array[],
+  ): void {
+    const { evaluations } = this.budget;
+    evaluations.jacobian = (evaluations.jacobian ?? 0) + 1;
+    const unwanted = this.target.slice();
+    this.#partials!(
+      parameters.slice(),
+      Array.from(parameters, (_, j) => columns[which.indexOf(j)] ?? unwanted),
+    );
+    for (const column of columns) this.data.whiten(column);
   }
 
   costOf(residuals: Float64Array): number {

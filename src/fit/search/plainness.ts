@@ -11,7 +11,13 @@ const TURN = 2 * Math.PI;
 /** Two curves are the same if they differ by this share of the residuals' squares, beyond rounding. */
 const SAME = 1e-3;
 
+/** The data cannot tell curves apart that differ by a χ² of less than this, with 95% confidence. */
+const UNTOLD = 3.84;
+
 class Simplifier {
+  /** The factor by which plainness has raised the cost. */
+  concession = 1;
+
   constructor(
     private readonly model: SeparableModel,
     public best: Sample,
@@ -25,15 +31,15 @@ class Simplifier {
     return isInside ? this.model.sample(parameters) : undefined;
   }
 
-  #isSame(sample: Sample | undefined): sample is Sample {
-    if (!sample) return false;
-    const [gap, { target }] = [
-      difference(sample.residuals, this.best.residuals),
-      this.model.landscape,
-    ];
-    return (
-      dot(gap, gap) <= SAME * dot(sample.residuals, sample.residuals) + 1e-16 * dot(target, target)
-    );
+  /** The squared distance of a sample's curve from the best one. */
+  #gap(sample: Sample | undefined): number {
+    const gap = sample && difference(sample.residuals, this.best.residuals);
+    return gap ? dot(gap, gap) : Infinity;
+  }
+
+  #isSame(sample: Sample | undefined, share: number = SAME): sample is Sample {
+    const [{ residuals }, { target }] = [this.best, this.model.landscape];
+    return this.#gap(sample) <= share * dot(residuals, residuals) + 1e-16 * dot(target, target);
   }
 
   #take(sample: Sample | undefined): boolean {
@@ -42,34 +48,45 @@ class Simplifier {
     return true;
   }
 
-  /** The parameters that a whole turn leaves as they were, but a radian does not. */
+  /**
+   * The parameters that a whole turn leaves as they were, and that change the curve gradually on the
+   * way. At whole numbers of x a frequency has that period too, but a small part of it changes all.
+   */
   phases(): number[] {
     return this.model.nonlinear.filter((j) => {
-      const isSameAfter = (angle: number): boolean =>
-        [angle, -angle].some((shift) =>
-          this.#isSame(this.#with([j, this.best.parameters[j] + shift])),
-        );
-      return isSameAfter(TURN) && !isSameAfter(1) && !isSameAfter(TURN / 4);
+      const turned = (angle: number): Sample | undefined =>
+        this.#with([j, this.best.parameters[j] + angle]) ??
+        this.#with([j, this.best.parameters[j] - angle]);
+      if (!this.#isSame(turned(TURN))) return false;
+      const quarter = turned(TURN / 4);
+      return !this.#isSame(quarter) && this.#gap(turned(TURN / 16)) < this.#gap(quarter) / 3;
     });
   }
 
-  /** On evenly spaced points, a frequency has aliases. Each has a phase of its own. */
+  /**
+   * On evenly spaced points, a frequency has aliases, each with a phase of its own. Rounding in x
+   * sets them apart, but by less than the data can tell.
+   */
   lowerFrequency(j: number, spacing: number): void {
+    const { model } = this;
     const value = this.best.parameters[j];
-    const folded = (frequency: number, period: number): number =>
-      frequency - period * Math.round(frequency / period);
-    const others = this.model.nonlinear.filter((k) => k !== j);
-    const aliases = [
-      folded(value, TURN / spacing),
-      folded(value, 1 / spacing),
-      1 / folded(1 / value, 1 / spacing),
-      1 / folded(1 / value, TURN / spacing),
-    ];
-    const refit = (sample: Sample): Sample => polish(this.model, sample, 8, others);
-    for (const alias of aliases) {
-      const sample =
-        Math.abs(alias / value - 1) > 1e-6 && Number.isFinite(alias) && this.#with([j, alias]);
-      if (sample && (this.#take(sample) || this.#take(refit(refit(sample))))) return;
+    const others = model.nonlinear.filter((k) => k !== j);
+    const freedom = model.landscape.target.length - model.linear.length - model.nonlinear.length;
+    const untold = Math.max(SAME, UNTOLD / Math.max(freedom, UNTOLD));
+    for (const power of [1, -1]) {
+      for (const period of [TURN / spacing, 1 / spacing]) {
+        const turns = Math.round(value ** power / period);
+        const folded = (by: number): Sample | undefined =>
+          this.#with([j, (value ** power - by * period) ** power]);
+        let alias = turns !== 0 ? folded(turns) : undefined;
+        // A parameter that has next to no effect is no frequency.
+        if (!alias || this.#isSame(folded(turns - Math.sign(turns) / 3), untold)) continue;
+        for (let k = 0; k < 2 && !this.#isSame(alias); k++) alias = polish(model, alias, 8, others);
+        if (!this.#isSame(alias, untold)) continue;
+        this.concession *= Math.max(1, alias.cost / this.best.cost || 1);
+        this.best = alias;
+        return;
+      }
     }
   }
 
@@ -111,6 +128,12 @@ function gridStep(values: Float64Array): number {
   return span / Math.round(span / gapsOf(sorted)[0]);
 }
 
+export interface Plainer {
+  readonly parameters: Float64Array;
+  /** The factor by which its cost may be the higher. */
+  readonly concession: number;
+}
+
 /**
  * The same fit with the lowest frequencies, positive widths and rates, and phases near zero.
  * Nothing if it has those already.
@@ -119,7 +142,7 @@ export function plainerThan(
   fitted: Float64Array,
   model: SeparableModel,
   x: Predictors,
-): Float64Array | undefined {
+): Plainer | undefined {
   const sample = model.sample(fitted);
   if (!sample) return undefined;
   const simplifier = new Simplifier(model, sample);
@@ -131,5 +154,7 @@ export function plainerThan(
   for (const j of rest) simplifier.makePositive(j, phases);
   for (const j of phases) simplifier.wrap(j);
   const { parameters } = simplifier.best;
-  return model.nonlinear.some((j) => parameters[j] !== fitted[j]) ? parameters : undefined;
+  return model.nonlinear.some((j) => parameters[j] !== fitted[j])
+    ? { parameters, concession: simplifier.concession }
+    : undefined;
 }

@@ -60,6 +60,12 @@ const ROLES = {
   likeAnother: [0.7, 0.1, (s) => s.other * spread(s, 5)],
 } satisfies Record<string, [weight: number, negative: number, (sources: Sources) => number]>;
 
+/** The best share of a batch, whose draws count as successes. */
+const ELITE = 0.15;
+
+/** Fits whose costs differ by less than this share are taken for the same. */
+export const SAME = 1e-3;
+
 const LIST = Object.values(ROLES);
 
 /** A drawn value, and the role that it was drawn for. */
@@ -135,10 +141,19 @@ export class Proposals {
     );
   }
 
-  /** Tells how a draw has done beside the others of its batch. */
-  report({ j, role }: Proposal, isSuccess: boolean): void {
-    if (role < 0) return;
-    this.#trials[j][role]++;
-    if (isSuccess) this.#successes[j][role]++;
+  /** Tells how the draws of a batch have done. */
+  learn(batch: readonly { draws: readonly Proposal[]; cost: number }[]): void {
+    const last = Float64Array.from(batch, ({ cost }) => cost).sort()[
+      Math.ceil(ELITE * batch.length)
+    ];
+    // Values that leave the curve dead all tie, and none of them is a success.
+    const bar = last < Infinity ? last - SAME * Math.abs(last) : Infinity;
+    for (const { draws, cost } of batch) {
+      for (const { j, role } of draws) {
+        if (role < 0) continue;
+        this.#trials[j][role]++;
+        if (cost < bar) this.#successes[j][role]++;
+      }
+    }
   }
 }

@@ -5,11 +5,12 @@ import * as endings from '../../minimize/stopping/endings.js';
 import { figure } from '../../support/options.js';
 import { Random } from '../../support/random.js';
 import { Interruption } from '../../support/task.js';
+import { lenient } from '../model.js';
 import type { Problem } from '../problem.js';
-import { Budget } from './budget.js';
+import { FitBudget } from './budget.js';
 import { Explorer } from './explorer.js';
 import { Landscape } from './landscape.js';
-import { plainerThan } from './plainness.js';
+import { plainerThan, type Plainer } from './plainness.js';
 import type { SeparableModel } from './separable.js';
 import { flawOf, leavesSignal } from './soundness.js';
 
@@ -42,7 +43,7 @@ function violationOf({ converged, constraintViolation }: LeastSquaresResult): nu
 }
 
 class Search<Result extends LeastSquaresResult> {
-  readonly budget: Budget;
+  readonly budget: FitBudget;
   best: Result | undefined;
   /** The first exception that was taken for a failed trial. */
   readonly errors: unknown[] = [];
@@ -57,7 +58,7 @@ class Search<Result extends LeastSquaresResult> {
     private readonly method: LocalMethod<Result>,
     private readonly isAskedFor: boolean,
   ) {
-    this.budget = new Budget(options);
+    this.budget = new FitBudget(options);
     this.#random = new Random(options.seed);
   }
 
@@ -66,23 +67,8 @@ class Search<Result extends LeastSquaresResult> {
   }
 
   /** Turns a model's exceptions into values that are not finite, unless the search was asked for. */
-  readonly #guard = (curve: Curve): Curve => {
-    const guarded =
-      <Out>(write: (p: Float64Array, out: Out) => void, spoil: (out: Out) => void) =>
-      (p: Float64Array, out: Out): void => {
-        try {
-          write.call(curve, p, out);
-        } catch (error) {
-          if (this.isAskedFor) throw error;
-          this.errors[0] ??= error;
-          spoil(out);
-        }
-      };
-    return {
-      values: guarded(curve.values, (out) => out.fill(NaN)),
-      partials: curve.partials && guarded(curve.partials, ([column]) => column.fill(NaN)),
-    };
-  };
+  readonly #guard = (curve: Curve): Curve =>
+    this.isAskedFor ? curve : lenient(curve, (error) => (this.errors[0] ??= error));
 
   fitFromGivenStart(): void {
     this.best = this.#fit(this.problem.parameters.start, (curve) => curve);
@@ -137,8 +123,9 @@ class Search<Result extends LeastSquaresResult> {
       if (this.best!.converged && !landscape.isThinned && !isHeld) break;
     }
     if (this.isOver) return;
+    // A feature of two points cannot hide from a sample that has every other one.
     if (
-      landscape.isThinned &&
+      2 * landscape.target.length < problem.data.count &&
       points < MORE_POINTS &&
       leavesSignal(problem.data, this.best!.residuals)
     ) {
@@ -149,12 +136,12 @@ class Search<Result extends LeastSquaresResult> {
   /** Replaces the best fit with a plainer one of the same curve. */
   #simplify(model: SeparableModel): void {
     const best = this.best!;
-    let plain: Float64Array | undefined;
+    let plain: Plainer | undefined;
     this.#sample(() => (plain = plainerThan(best.x, model, this.problem.data.x)));
     if (!plain || this.isOver) return;
-    const result = this.#fit(plain);
+    const result = this.#fit(plain.parameters);
     const { target } = model.landscape;
-    const limit = Math.min((1 + TIE) * best.cost, this.#givenCost);
+    const limit = Math.min((1 + TIE) * plain.concession * best.cost, this.#givenCost);
     const isAsGood =
       Math.sqrt(result.cost) <= Math.sqrt(limit) + ROUNDING * Math.sqrt(dot(target, target));
     if (isAsGood && result.converged) this.best = result;
@@ -216,7 +203,8 @@ export function fitWithSearch<Result extends LeastSquaresResult>(
   if (missing.length > 0 && Number.isNaN(best.cost) && search.errors.length > 0) {
     throw search.errors[0];
   }
-  const { evaluations, iterations } = search.budget;
+  const { calls, iterations } = search.budget;
+  const evaluations = { residuals: calls, jacobian: search.budget.evaluations.jacobian };
   const account = accountOf(
     missing.length > 0 ? undefined : first,
     flaw,

@@ -29,20 +29,26 @@ export interface Sample {
   readonly terms: readonly Float64Array[];
 }
 
-/** The multiples of some columns that best make up a target, by Gram-Schmidt. */
-function leastSquares(
+/** A part of a sum: the places of its curves among a sample's `terms`, and the parameters that shape it alone. */
+export interface Member {
+  readonly terms: readonly number[];
+  readonly own: readonly number[];
+}
+
+/** A column less its overlaps with the vectors before it, at unit length. */
+interface Direction {
+  readonly k: number;
+  readonly size: number;
+  readonly vector: Float64Array;
+  readonly overlaps: number[];
+}
+
+/** Gram-Schmidt. It leaves out a column that is within its tolerance of the span of those before it. */
+export function orthonormalize(
   columns: readonly Float64Array[],
-  target: Float64Array,
-  tolerances: readonly number[],
-): number[] {
-  const rest = target.slice();
-  const basis: {
-    k: number;
-    size: number;
-    vector: Float64Array;
-    overlaps: number[];
-    along: number;
-  }[] = [];
+  tolerances?: readonly number[],
+): Direction[] {
+  const basis: Direction[] = [];
   columns.forEach((column, k) => {
     const size = largest(column);
     if (!(size > 1e-290)) return;
@@ -54,17 +60,30 @@ function leastSquares(
       return overlap;
     });
     const left = Math.sqrt(dot(vector, vector));
-    if (!(left > tolerances[k] * whole)) return;
+    if (!(left > (tolerances?.[k] ?? DEPENDENT) * whole)) return;
     for (let i = 0; i < vector.length; i++) vector[i] /= left;
+    basis.push({ k, size, vector, overlaps: [...overlaps, left] });
+  });
+  return basis;
+}
+
+/** The multiples of some columns that best make up a target. */
+function leastSquares(
+  columns: readonly Float64Array[],
+  target: Float64Array,
+  tolerances: readonly number[],
+): number[] {
+  const [rest, basis] = [target.slice(), orthonormalize(columns, tolerances)];
+  const parts = basis.map(({ vector }) => {
     const along = dot(vector, rest);
     addTo(rest, -along, vector);
-    basis.push({ k, size, vector, overlaps: [...overlaps, left], along });
+    return along;
   });
   const factors = columns.map(() => 0);
   for (let i = basis.length - 1; i >= 0; i--) {
-    const { k, size, overlaps, along } = basis[i];
-    factors[k] = along / overlaps[i] / size;
-    for (let j = 0; j < i; j++) basis[j].along -= (overlaps[j] * along) / overlaps[i];
+    const { k, size, overlaps } = basis[i];
+    factors[k] = parts[i] / overlaps[i] / size;
+    for (let j = 0; j < i; j++) parts[j] -= (overlaps[j] * parts[i]) / overlaps[i];
   }
   return factors;
 }
@@ -93,6 +112,32 @@ export class SeparableModel {
       groups.filter(({ length }) => length > 0).map((group) => [group.join(), group]),
     );
     return distinct.size > 0 ? [...distinct.values()] : [[...this.nonlinear]];
+  }
+
+  /** The terms that have parameters to themselves, as far as is known. Those with the same ones count as one. */
+  get members(): Member[] {
+    const { groups } = this;
+    const keys = this.linear.map((_, k) =>
+      this.nonlinear.filter((j) => this.#quiet[k][j] < 0).join(),
+    );
+    return groups.flatMap((group) => {
+      const terms = [...keys.keys()].filter((k) => keys[k] === group.join());
+      const own = group.filter((j) =>
+        groups.every((other) => other === group || !other.includes(j)),
+      );
+      return terms.length > 0 && own.length > 0 ? { terms, own } : [];
+    });
+  }
+
+  /** Some terms, after a change from a sample in parameters that shape them alone. */
+  termsAt(given: Float64Array, which: readonly number[], from: Sample): Float64Array[] | undefined {
+    const { landscape, linear } = this;
+    const parameters = given.slice();
+    for (const j of linear) parameters[j] = landscape.clamp(j, 0);
+    const isBaseKept = linear.every((j) => parameters[j] === 0);
+    const base = isBaseKept ? from.terms[linear.length] : landscape.curveAt(parameters);
+    const curves = which.map((k) => base && this.#column(parameters, linear[k], base));
+    return curves.every((curve) => !!curve) ? curves : undefined;
   }
 
   /** @param from An earlier sample, whose terms may serve again. */

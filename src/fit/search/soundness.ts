@@ -28,7 +28,7 @@ export function leavesSignal(data: Observations, residuals: Float64Array): boole
 }
 
 /** Under a robust loss, the median stands in for the best constant. */
-function costOfConstant(
+export function costOfConstant(
   data: Observations,
   { loss = 'linear', lossScale = 1 }: LossOptions,
 ): number {
