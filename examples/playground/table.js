@@ -1,134 +1,134 @@
 // Reads a table as people paste it and spreadsheets save it.
-import Papa from 'papaparse';
-import { decimalMarkOf, isAmbiguous, isMissing, isNumeric, plainCell, valueOf } from './numbers.js';
+import { hasDate, isMoment, isTimeOf, momentOf, orderOf } from './dates.js';
+import { isNumeric, isRising, isText, layoutOf } from './layout.js';
+import {
+  decimalMarkOf,
+  isAmbiguous,
+  isMissing,
+  isNumber,
+  isPercentage,
+  numberOf,
+} from './numbers.js';
 
-const DELIMITERS = ['\t', ';', ',', '|', ' '];
+export { decode } from './encoding.js';
 
-/** The text of a file, by its byte-order mark or its bytes. */
-export function decode(bytes) {
-  const [first, second] = bytes;
-  if ((first === 0x50 && second === 0x4b && bytes[2] < 9) || (first === 0xd0 && second === 0xcf)) {
-    throw new Error('This is a workbook or an archive. Save the sheet as CSV, or paste its cells.');
-  }
-  const isLittle = (first === 0xff && second === 0xfe) || (first > 0 && second === 0);
-  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second > 0);
-  if (isLittle || isBig) return new TextDecoder(isLittle ? 'utf-16le' : 'utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Digits are the same in every code page, so at worst a heading is misspelt.
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
+const INDEX = /^(|unnamed: 0|\.\.\.1|index|idx|row|#|no\.?|nr\.?|id)$/i;
+
+const quoted = (text) => `"${text.slice(0, 40)}"`;
+
+/** Some line numbers, in words. */
+export function linesIn(lines) {
+  const more = lines.length > 5 ? ` and ${lines.length - 5} more` : '';
+  return `${lines.length > 1 ? 'Lines' : 'Line'} ${lines.slice(0, 5).join(', ')}${more}`;
 }
 
-/** The rows that have any text, with their line numbers, and without empty cells at their ends. */
-function split(text, delimiter) {
-  const source = delimiter === ' ' ? text.replace(/^[ \t]+/gm, '').replace(/[ \t]+/g, ' ') : text;
-  let line = 1;
-  return Papa.parse(source, { delimiter, newline: '\n' }).data.flatMap((row) => {
-    const cells = row.map(plainCell);
-    const own = line;
-    line += row.join('').split('\n').length;
-    while (cells.at(-1) === '') cells.pop();
-    return cells.length > 0 ? { cells, line: own } : [];
-  });
-}
-
-const isText = (cell) => !isNumeric(cell) && !isMissing(cell);
-
-/** The right delimiter makes rows of several numbers, and cuts no number in two. */
-function scoreOf(rows) {
-  const rowScore = ({ cells }) => {
-    const numbers = cells.filter(isNumeric).length;
-    return numbers > 1 ? 1 + numbers / cells.filter((cell) => !isMissing(cell)).length : 0;
-  };
-  return rows.slice(0, 500).reduce((score, row) => score + rowScore(row), 0);
-}
-
-/** The first row whose text lies only in columns that are mostly text. Titles and headings come before it. */
-function firstOfData(rows) {
-  const body = rows.filter(({ cells }) => cells.filter(isNumeric).length > 1).slice(0, 500);
-  const isLabel = (k) =>
-    body.filter(({ cells }) => isText(cells[k] ?? '')).length > body.length / 2;
-  let first = rows.findIndex(
-    ({ cells }) =>
-      cells.some((cell, k) => isNumeric(cell) && !isLabel(k)) &&
-      cells.every((cell, k) => !isText(cell) || isLabel(k)),
+function noTableIn(rows) {
+  const cellsOf = ({ cells }) => (cells.length > 1 ? cells : cells[0].split(/[;,|]/));
+  const row = rows.slice(rows.length >> 1).find((one) => cellsOf(one).length > 1);
+  const cell = row && cellsOf(row).find(isText);
+  return new Error(
+    `No two columns of numbers were found. ${
+      cell
+        ? `Line ${row.line} has ${quoted(cell)}, which is no number or date.`
+        : 'Separate them with tabs, semicolons, commas or spaces.'
+    }`,
   );
-  // Beneath the headings, a row with a faulty cell is data too, and is to be reported.
-  const isFaulty = ({ cells }) =>
-    cells.length === rows[first].cells.length && cells.some(isNumeric);
-  while (first > 1 && isFaulty(rows[first - 1])) first--;
-  return first;
 }
 
-/** Of the rows just above the data, the first that is as wide as any. A row of units may follow it. */
-function headingsOf(above, width) {
-  const isFull = ({ cells }) =>
-    cells.length >= width && cells.filter(Boolean).length >= Math.max(2, width - 1);
-  let first = above.length;
-  while (first > Math.max(0, above.length - 2) && isFull(above[first - 1])) first--;
-  return above[first]?.cells ?? [];
-}
+function columnOf(heading, k, rows, decimal, givenOrder) {
+  const name = heading || `column ${k + 1}`;
+  // A logger may give the date and the time a column each.
+  const cells = rows.map(({ cells: { [k]: cell = '', [k + 1]: next } }) =>
+    isTimeOf(cell, next) ? `${cell} ${next}` : cell,
+  );
+  const present = cells.filter((cell) => !isMissing(cell));
+  const isTime =
+    present.filter((cell) => isMoment(cell) && !isNumber(cell)).length > present.length / 2;
 
-/**
- * A table's columns, each with its `name`, whether it `isNumeric`, and `read()` for its values.
- * @param mark The decimal mark, if the visitor has chosen one.
- */
-export function readTable(given, mark) {
-  const text = given.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
-  const [best] = DELIMITERS.map((delimiter) => ({ delimiter, rows: split(text, delimiter) }))
-    .map((reading) => ({ ...reading, score: scoreOf(reading.rows) }))
-    .sort((a, b) => b.score - a.score);
-  const first = best.score > 0 ? firstOfData(best.rows) : -1;
-  if (first < 0) {
-    throw new Error(
-      'No two columns of numbers were found. Separate them with tabs, semicolons, commas or spaces.',
-    );
-  }
-  const rows = best.rows.slice(first).filter(({ cells }) => !/^#(?![A-Z/0]+[!?]?$)/.test(cells[0]));
-  const widths = rows.map(({ cells }) => cells.length).sort((a, b) => a - b);
-  const headings = headingsOf(best.rows.slice(0, first), widths[widths.length >> 1]);
-  const width = Math.max(headings.length, widths[widths.length >> 1]);
-  const wide = rows.find(({ cells }) => cells.length > width);
-  // With tabs or semicolons, a further cell is a remark. Otherwise it may be half of a number.
-  if (wide && ', '.includes(best.delimiter)) {
-    throw new Error(
-      `Line ${wide.line} has ${wide.cells.length} cells, but the table has ${width} columns.`,
-    );
-  }
-  const decimal =
-    mark ||
-    decimalMarkOf(
-      rows.flatMap(({ cells }) => cells),
-      best.delimiter,
-    );
-
-  function read(k, name) {
-    return rows.map(({ cells, line }) => {
-      const cell = cells[k] ?? '';
-      const place = `Line ${line} has "${cell.slice(0, 40)}" under ${name}`;
-      if (!decimal && isAmbiguous(cell)) {
-        throw new Error(
-          `${place}, whose separator may mark decimals or thousands. Choose the decimal mark.`,
-        );
+  function read() {
+    const order = isTime && (orderOf(present) ?? givenOrder);
+    return cells.map((cell, i) => {
+      const refuse = (reason) => {
+        throw new Error(`Line ${rows[i].line} has ${quoted(cell)} under ${name}, ${reason}`);
+      };
+      if (isMissing(cell)) return null;
+      if (isTime) {
+        if (!order) refuse('and the day or the month may come first. Choose the order of dates.');
+        return momentOf(cell, order) ?? refuse('which is not a date or a time like the others.');
       }
-      const value = valueOf(cell, decimal ?? '.');
-      if (value !== undefined) return value;
-      throw new Error(
-        `${place}, which is not a number with a decimal ${decimal === ',' ? 'comma' : 'point'} or a date such as 2024-12-31.`,
+      if (!decimal && isAmbiguous(cell)) {
+        refuse('whose separator may mark decimals or thousands. Choose the decimal mark.');
+      }
+      const mark = decimal === ',' ? 'comma' : 'point';
+      return (
+        numberOf(cell, decimal ?? '.') ?? refuse(`which is not a number with a decimal ${mark}.`)
       );
     });
   }
 
-  return Array.from({ length: width }, (_, k) => {
-    const name = headings[k] || `column ${k + 1}`;
-    const cells = rows.map((row) => row.cells[k] ?? '');
-    return {
-      name,
-      isNumeric:
-        cells.filter((cell) => /^[+-]?[.,]?\d/.test(cell)).length > cells.filter(isText).length / 2,
-      read: () => read(k, name),
-    };
-  });
+  return {
+    name,
+    isNumeric:
+      present.filter((cell) => isNumeric(cell) || /^[+-]?[.,]?\d[\d.,]* ?\S*$/.test(cell)).length >
+      present.length / 2,
+    isIndex: k === 0 && heading !== undefined && INDEX.test(heading) && isRising(cells),
+    isTime,
+    isDated: isTime && present.some(hasDate),
+    isPercentage: present.some(isPercentage),
+    read,
+  };
+}
+
+/**
+ * A table's columns, each with its `name`, its kind, and `read()` for its values. The list also has
+ * the `lines` of the rows, and `notices` of all that was left out.
+ * @param mark The decimal mark, if the visitor has chosen one.
+ * @param order Likewise 'dm' or 'md', for dates that could be either.
+ */
+export function readTable(text, mark, order) {
+  const { delimiter, headings, rows, width, skipped, all } = layoutOf(text);
+  if (!rows?.length) throw noTableIn(all ?? []);
+  const wide = rows.find(({ cells }) => cells.length > width);
+  // With tabs or semicolons, a further cell is a remark. Otherwise it may be half of a number.
+  if (wide && ', '.includes(delimiter)) {
+    throw new Error(
+      `Line ${wide.line} has ${wide.cells.length} cells, but the table has ${width} columns.`,
+    );
+  }
+  // Between spaces, an empty cell leaves no trace of where it was.
+  const short =
+    delimiter === ' ' && rows.find(({ cells }) => cells.length > 1 && cells.length < width);
+  if (short) {
+    throw new Error(
+      `Line ${short.line} has only ${short.cells.length} of ${width} cells. Write NA for a missing one.`,
+    );
+  }
+  const places = Array.from({ length: width }, (_, k) => k);
+  const decimal =
+    mark ||
+    decimalMarkOf(
+      places.map((k) => rows.map(({ cells }) => cells[k] ?? '')),
+      delimiter,
+    );
+  const lines = rows.map(({ line }) => line);
+  const notices = [`Read ${rows.length} rows, from line ${lines[0]} to line ${lines.at(-1)}.`];
+  if (skipped.length > 0) {
+    const which = linesIn(skipped.map(({ line }) => line));
+    notices.push(
+      `${which}: left out as a comment, total or footer (${quoted(skipped[0].cells.join(' ').trim())}).`,
+    );
+  }
+  const columns = places.map((k) => columnOf(headings[k], k, rows, decimal, order));
+  return Object.assign(columns, { lines, notices });
+}
+
+/** The places of the columns that are most likely x and y. */
+export function likelyColumns(columns) {
+  const numeric = [...columns.keys()].filter((k) => columns[k].isNumeric);
+  const [x = 0, ...rest] =
+    numeric.length > 2 && columns[numeric[0]].isIndex ? numeric.slice(1) : numeric;
+  const y = rest.find((k) => !columns[k].isTime);
+  return y === undefined && rest.length > 0 && !columns[x].isTime
+    ? [rest[0], x]
+    : [x, y ?? rest[0] ?? 1];
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { createServer } from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchChromium, outcomeIn } from '../../scripts/chromium';
@@ -9,7 +10,7 @@ afterAll(() => browser?.close());
 
 const pixelsOf = (page, id) => page.locator(id).evaluate((canvas) => canvas.toDataURL());
 
-async function openPlayground() {
+async function openPlayground(width = 1200) {
   const server = await createServer({
     root: 'examples/playground',
     configFile: false,
@@ -18,7 +19,7 @@ async function openPlayground() {
   });
   onTestFinished(() => server.close());
   await server.listen();
-  const page = await browser.newPage({ viewport: { width: 1200, height: 740 } });
+  const page = await browser.newPage({ viewport: { width, height: 740 } });
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   await page.goto(server.resolvedUrls.local[0]);
@@ -59,6 +60,7 @@ test("the playground fits the visitor's table, and shows it only as text", async
   await page.selectOption('#x-column', 't');
   await page.selectOption('#y-column', { label: heading });
   await textOf('#report').toMatch(/a +8\.000[^]*half +1\.000[^]*4 points, 1 omitted/);
+  await textOf('#notices').toMatch(/Line 4: left out for a missing value/);
   expect(await pixelsOf(page, '#curve')).not.toBe(before[0]);
   expect(await pixelsOf(page, '#residuals')).not.toBe(before[1]);
 
@@ -83,6 +85,59 @@ test("the playground fits the visitor's table, and shows it only as text", async
   await page.fill('#formula', 'a * <i>x');
   await textOf('#fit').toMatch(/expected a value but found "<" at column 5/);
   expect(await page.locator('#fitting :is(img, b, i)').count()).toBe(0);
+  expect(errors).toEqual([]);
+});
+
+test("at a phone's width, the playground fits dates with bounds and profiles, and saves the results", async () => {
+  const { page, errors, textOf } = await openPlayground(375);
+  const rows = Array.from(
+    { length: 30 },
+    (_, i) => `2024/01/${i + 1},${90 * Math.exp(-0.2 * i) + 5 + 0.5 * Math.sin(i * i)}`,
+  );
+  await page.fill('#table', ['day,=cases', ...rows].join('\n'));
+  await page.fill('#formula', 'a * exp(-k * x) + c');
+  await textOf('#report').toMatch(/\nk +0\.(199|200)/);
+  await textOf('#notices').toMatch(/day counts days since 2024-01-01/);
+
+  await page.getByLabel('c fixed').fill('5');
+  await page.getByLabel('a upper').fill('89');
+  await page.getByLabel('k start').fill('0,3');
+  await page.check('#profile');
+  await textOf('#report').toMatch(/profile interval\na +89\.0.* to 89\.0[^]*\nc +5 +fixed/);
+  const linear = await pixelsOf(page, '#curve');
+  await page.check('#log-y');
+  expect(await pixelsOf(page, '#curve')).not.toBe(linear);
+  const overflowOf = (id) => page.locator(id).evaluate((box) => box.scrollWidth - box.clientWidth);
+  expect([await overflowOf('html'), await overflowOf('#report')]).toEqual([0, 0]);
+  if (process.env.SCREENSHOT) {
+    await page.locator('#fitting').screenshot({ path: `${process.env.SCREENSHOT}.phone.png` });
+  }
+
+  const [saved] = await Promise.all([page.waitForEvent('download'), page.click('#download')]);
+  expect(readFileSync(await saved.path(), 'utf8')).toMatch(
+    /"a",89,[^]*"day","x","'=cases"[^]*"2024-01-30 00:00:00",29,/,
+  );
+  expect(errors).toEqual([]);
+});
+
+test('a long fit leaves the playground alive, and can be stopped', async () => {
+  const { page, errors, textOf } = await openPlayground();
+  const terms = Array.from({ length: 40 }, (_, k) => `a${k} * sin(w${k} * x + p${k})`);
+  const rows = Array.from({ length: 2000 }, (_, i) => `${i},${Math.sin(i * i).toFixed(4)}`);
+  await page.setInputFiles('#file', {
+    name: 'long.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from(rows.join('\n')),
+  });
+  await page.fill('#formula', terms.join(' + '));
+  await textOf('#parameters').toContain('p39');
+  await page.selectOption('#problem', 'A saddle');
+  await textOf('#run').toMatch(/converged at \(-?0.000, -?1.000\)/);
+  await textOf('#fit').toBe('Fitting…');
+  await page.click('#stop');
+  await textOf('#fit').toMatch(/^Stopped/);
+  await page.selectOption('#sample', 'A decay');
+  await textOf('#report').toMatch(/\nk +2\d\d\./);
   expect(errors).toEqual([]);
 });
 
