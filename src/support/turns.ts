@@ -8,12 +8,20 @@ const SLICE_MS = 8;
 const RUNS_PER_SLICE = 8;
 
 let sliceStarted = 0;
+let slices = 0;
 const waiting: (() => void)[] = [];
 
+/** Every waiter asks, since a host may drop a request. Of those for one slice, only the first counts. */
+function requestSlice(): void {
+  const before = slices;
+  afterTurn(() => before === slices && beginSlice());
+}
+
 function beginSlice(): void {
+  slices++;
   sliceStarted = now();
   for (const resume of waiting.splice(0, RUNS_PER_SLICE)) resume();
-  if (waiting.length > 0) afterTurn(beginSlice);
+  if (waiting.length > 0) requestSlice();
 }
 
 /** @param started When the run began. A short one never waits. */
@@ -24,6 +32,7 @@ export function isSliceOver(started: number): boolean {
 /** Resolves when the event loop has turned, and the runs that were waiting before have had their slices. */
 export function nextTurn(): Promise<void> {
   return new Promise((resume) => {
-    if (waiting.push(resume) === 1) afterTurn(beginSlice);
+    waiting.push(resume);
+    requestSlice();
   });
 }

@@ -11,6 +11,11 @@ const COUNTS = TIMES.map((t) => 2 * Math.exp(-3 * t));
 const decay = (t, [a, k]) => a * Math.exp(-k * t);
 const countOf = (results) => ({ converged: results.filter(({ converged }) => converged).length });
 
+function slowly([x]) {
+  for (const start = Date.now(); Date.now() < start + 3;);
+  return [x * x - 2];
+}
+
 const tally = { requests: 0, memories: 0 };
 
 /** Adds to a result the memories that were asked for and made, where the host grants so many. */
@@ -85,6 +90,29 @@ export function nestedFunctions(count) {
   return [nested.f([0.4]) - plain.f([0.4]), nested.grad([0.4])[0] - plain.grad([0.4])[0]];
 }
 
+/** The errors in a compiled function's derivatives, when the closure that calls it has the only memory. */
+export function evictedFunction() {
+  const closure = (v) => sum(v.mul(recurrence(v.at(0), 1)).sin());
+  const [inner, plain] = [true, false].map((compile) => autodiff(closure, { compile }));
+  const [x, y] = [Math.cos, Math.sin].map((entry) => Float64Array.from(range(100, entry)));
+  const resultsOf = ({ f, grad, hvp }) => [...hvp(x, y), f(y), ...grad(y), ...hvp(y, x)];
+  inner.hvp(x, x);
+  let results;
+  autodiff((v) => ((results = resultsOf(inner)), sum(v))).f(new Float64Array(20_000));
+  const expected = resultsOf(plain);
+  return { error: Math.max(...results.map((value, i) => Math.abs(value - expected[i]))) };
+}
+
+/** Whether a run ends although the host dropped the wake-up of the one before. */
+export async function afterDroppedWakeUp() {
+  const { setImmediate } = globalThis;
+  globalThis.setImmediate = () => {};
+  leastSquaresAsync(slowly, [1]);
+  await pause(50);
+  globalThis.setImmediate = setImmediate;
+  return (await leastSquaresAsync(slowly, [1])).converged;
+}
+
 export async function afterAbandonedRuns() {
   range(50, () => minimizeAsync(() => new Promise(() => {}), range(20, Math.sin)));
   for (let k = 0; k < 3; k++) await pause(10).then(globalThis.gc);
@@ -98,10 +126,6 @@ export async function everyKindOfCall() {
   const [large, constrained] = [getProblem('ENGVAL1', { n: 20_000 }), getProblem('HS71')];
   let hasLetTimersRun = false;
   setTimeout(() => (hasLetTimersRun = true));
-  const slowly = ([x]) => {
-    for (const start = Date.now(); Date.now() < start + 3;);
-    return [x * x - 2];
-  };
   const waited = await leastSquaresAsync(slowly, [1], { maxTime: 60_000 });
   const results = [
     waited,

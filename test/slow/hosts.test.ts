@@ -67,6 +67,10 @@ describe('every kind of call works without', () => {
   });
 });
 
+test('a dropped wake-up does not hold up later runs', () => {
+  expect(crowd('afterDroppedWakeUp()')).toBe(true);
+});
+
 describe('WebAssembly memories', () => {
   test('a thousand concurrent runs make a few dozen at most', () => {
     const { converged, memories } = crowd('countingMemories(() => crowds.concurrentRuns(1000))');
@@ -102,6 +106,10 @@ describe('WebAssembly memories', () => {
       changed: 0,
       memories: 1,
     });
+  });
+
+  test('a compiled function that finds none to come back to takes plain loops', () => {
+    expect(crowd('countingMemories(crowds.evictedFunction, 1)').error).toBeLessThan(1e-9);
   });
 
   test.skipIf(!isLinux)('so it is where the address space is short', () => {

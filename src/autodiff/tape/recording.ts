@@ -26,8 +26,16 @@ export class Recording {
     this.#hasGradient = false;
     this.tape.heap.during(() => {
       this.tape.heap.write(x, 'x', this.input.at, this.input.length);
-      this.tape.replay(this.input.at - FIRST_INPUT);
+      if (!this.#fallBack()) this.tape.replay(this.input.at - FIRST_INPUT);
     });
+  }
+
+  /** Evaluates anew by plain sweeps, if the compiled ones can no longer run. */
+  #fallBack(): boolean {
+    if (!this.tape.fallBack()) return false;
+    this.#hasGradient = false;
+    this.tape.replay(this.input.at - FIRST_INPUT);
+    return true;
   }
 
   /** Compares contents, so that an x changed in place is noticed. */
@@ -78,9 +86,11 @@ export class Recording {
 
   /** A leaf's part of the plane that `sweep` fills. A NaN there may be a zero times Infinity, so it is swept again with care. */
   #derivative(leaf: Leaf, out: Float64Array | undefined, sweep: () => number): Float64Array {
-    const { heap, sweeps, scalars } = this.tape;
+    const { heap, scalars } = this.tape;
     heap.enter();
     try {
+      this.#fallBack();
+      const { sweeps } = this.tape;
       const at = sweep() + leaf.variable;
       if (sweeps !== scalars && heap.hasNaN(at, leaf.length) && sweeps.becomeCareful()) {
         this.#hasGradient = false;

@@ -11,7 +11,7 @@ export class Tape {
   /** The tape that is recording, if any. */
   static active: Tape | undefined;
   variables = FIRST_INPUT;
-  /** How many variables, from the last back, have no place in a plane. */
+  /** How many variables, from the last back, the sweeps never touch in a plane. */
   unplaced = 0;
   /** Whether vectors of any length are recorded as scalars, as the block of a model is. */
   isUnrolled = false;
@@ -68,7 +68,7 @@ export class Tape {
 
   /** A new plane, with arbitrary contents. Call it only once the tape is complete. */
   allocatePlane(): number {
-    return this.heap.allocate(this.variables - this.unplaced);
+    return this.heap.allocate(this.variables);
   }
 
   clear(plane: number): void {
@@ -79,6 +79,13 @@ export class Tape {
   get tangents(): number {
     if (this.#tangents < 0) this.clear((this.#tangents = this.allocatePlane()));
     return this.#tangents;
+  }
+
+  /** Gives up compiled sweeps if the heap has lost its memory, and says so. */
+  fallBack(): boolean {
+    if (this.sweeps === this.scalars || this.heap.arena.memory) return false;
+    [this.sweeps, this.unplaced] = [this.scalars, 0];
+    return true;
   }
 
   /** Computes a compiled tape's values anew, from the inputs in their plane. */
