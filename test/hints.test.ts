@@ -42,6 +42,24 @@ test.each([
   expect(() => CALLS[call]({ [name]: 1 })).toThrow(/^Unknown option[^?]*\.$/);
 });
 
+test.each([
+  ['curveFit', 'scale_covar', /"absoluteSigma"\? It means the opposite/],
+  ['curveFit', 'weights', /"sigma"\? It is 1\/weight/],
+  ['minimize', 'timeout', /"maxTime"\? It is in milliseconds, not seconds/],
+  ['minimize', 'factr', /"fTolerance"\? It is factr times 2.2e-16/],
+  ['constraint', 'type', /lower: 0 for 'ineq'/],
+  ['curveFit', 'sigmaX', /^[^?]*Errors in x are not supported/],
+])('%s says how %s differs from what it has', (call, foreign, message) => {
+  expect(() => CALLS[call]({ [foreign]: 1 })).toThrow(message);
+});
+
+test('a limit of null is answered with Infinity', () => {
+  expect(() => CALLS.minimize({ bounds: { lower: [null] } })).toThrow('use -Infinity');
+  expect(() => CALLS.minimize({ bounds: { upper: null } })).toThrow('use Infinity');
+  expect(() => CALLS.parameter({ upper: null })).toThrow('use Infinity');
+  expect(() => CALLS.constraint({ fn: ([x]) => x, lower: 0, upper: null })).toThrow('use Infinity');
+});
+
 test('so it is with choices and functions', () => {
   expect(() => CALLS.minimize({ subproblem: 'trust-ncg' })).toThrow("Did you mean 'steihaug'?");
   expect(() => CALLS.minimize({ subproblem: 'bfgs' })).toThrow(/not 'bfgs'\.$/);

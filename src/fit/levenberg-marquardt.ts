@@ -78,7 +78,7 @@ export function levenbergMarquardt(
   const { maxIterations, errorTolerance, timeout, jacobianFunction } = options;
   const problem = problemOf(data, parameterizedFunction, call);
   const curve = problem.model.at(problem.data.x);
-  const local = new DropInFit(call, data.x, jacobianFunction);
+  const local = new DropInFit(call, data.x, jacobianFunction || undefined);
   const isEnough = (cost: number): boolean =>
     errorTolerance !== undefined && 2 * cost <= errorTolerance;
   const limits: LossOptions = {

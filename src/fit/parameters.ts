@@ -1,4 +1,4 @@
-import { readBounds, type Bounds } from '../linalg/box.js';
+import { readBounds, refuseNull, type Bounds } from '../linalg/box.js';
 import { checkFits } from '../support/limits.js';
 import { aFiniteNumber, aNumber, aSize, checkOptions, describe } from '../support/options.js';
 import { checkLength, entriesOf, isVector, readVector } from '../support/vectors.js';
@@ -36,6 +36,8 @@ function readOne(given: unknown, name: string): ParameterOptions {
       `The parameter ${name} must be a finite start, or { start, lower, upper, fixed }, but it is ${describe(given)}.`,
     );
   }
+  refuseNull((given as ParameterOptions).lower, `${name}.lower`, -Infinity);
+  refuseNull((given as ParameterOptions).upper, `${name}.upper`, Infinity);
   checkOptions(given, CHECKS, `the parameter ${name}`, `${name}.`);
   const { fixed, lower = -Infinity, upper = Infinity } = given as ParameterOptions;
   if (lower > upper || lower === Infinity || upper === -Infinity) {

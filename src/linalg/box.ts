@@ -11,12 +11,20 @@ export interface Bounds {
   upper?: number | VectorInput;
 }
 
+/** Other libraries write null, or None, for no limit. So does JSON for an infinite one. */
+export function refuseNull(limit: unknown, name: string, unlimited: number): void {
+  if (limit === null || (Array.isArray(limit) && limit.includes(null))) {
+    throw new TypeError(`${name} has null; for no limit, use ${unlimited}.`);
+  }
+}
+
 function readSide(
   value: unknown,
   name: string,
   unlimited: number,
   out: Float64Array,
 ): Float64Array {
+  refuseNull(value, name, unlimited);
   if (value === undefined || typeof value === 'number') out.fill(value ?? unlimited);
   else copyNumbers(value, name, out);
   const bad = out.findIndex((limit) => Number.isNaN(limit) || limit === -unlimited);

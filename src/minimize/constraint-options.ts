@@ -1,4 +1,5 @@
 import type { Awaitable, JacobianOperator } from '../derivatives/callbacks.js';
+import { refuseNull } from '../linalg/box.js';
 import type { MatrixInput } from '../linalg/matrix.js';
 import type { Sparse } from '../linalg/sparse/pattern.js';
 import {
@@ -110,6 +111,7 @@ export function readLimits(
   ] as const) {
     const field = entry.equals === undefined ? side : 'equals';
     const given = entry[field] === undefined ? unlimited : entry[field];
+    if (field === side) refuseNull(given, `${name}.${field}`, unlimited);
     if (typeof given === 'number') out.fill(given);
     else copyNumbers(given, `${name}.${field}`, out);
     const bad = out.find((limit) => Number.isNaN(limit) || limit === -unlimited);

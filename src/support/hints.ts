@@ -39,6 +39,23 @@ const COMMON_NAMES: ForeignNames = {
   riemannian: 'trustkrylov',
 };
 
+const NO_X_ERRORS = 'Errors in x are not supported.';
+
+/** What a reader must know about a foreign name that does not mean what ours does. */
+const DIFFERENCES: ForeignNames = {
+  'It is in milliseconds, not seconds.': 'timeout maxsolvertimeinseconds',
+  'It is factr times 2.2e-16.': 'factr',
+  'It is absolute, not relative.': 'diffstep epsfcn finitediffrelstep relativestepsize',
+  'It means the opposite.': 'scalecovar',
+  'It is 1/weight, or 1/√weight for weights of squares.': 'weights',
+  'It is the value to hold.': 'vary',
+  "Write equals: 0 for 'eq', and lower: 0 for 'ineq'.": 'type',
+  [NO_X_ERRORS]: 'sigmax xsigma xerr',
+};
+
+const keysFor = (table: ForeignNames, typed: string): string[] =>
+  Object.keys(table).filter((key) => table[key].split(' ').includes(typed));
+
 /** With a swap of two neighbours as one edit. */
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
@@ -67,7 +84,7 @@ function nearestName(
   foreign: ForeignNames,
 ): string | undefined {
   const typed = plain(given);
-  const ours = Object.keys(foreign).filter((name) => foreign[name].split(' ').includes(typed));
+  const ours = keysFor(foreign, typed);
   const distances = names.map(plain).map((name) => {
     const distance = editDistance(typed, name);
     // An abbreviation is nearer than its missing letters suggest.
@@ -76,7 +93,8 @@ function nearestName(
     return isAbbreviation ? distance / 100 : distance;
   });
   const least = Math.min(...distances);
-  if (least > 0 && ours.length > 0) return ours.find((name) => names.includes(name));
+  if (least > 0 && ours.length + keysFor(DIFFERENCES, typed).length > 0)
+    return ours.find((name) => names.includes(name));
   // One slip in four letters.
   return least <= Math.floor((typed.length + 1) / 4) ? names[distances.indexOf(least)] : undefined;
 }
@@ -89,5 +107,7 @@ export function suggestion(
   foreign?: ForeignNames,
 ): string {
   const nearest = nearestName(given, names, { ...COMMON_NAMES, ...foreign });
-  return nearest ? phrase(nearest) : '';
+  const [difference] = keysFor(DIFFERENCES, plain(given));
+  if (nearest) return phrase(nearest) + (difference ? ` ${difference}` : '');
+  return difference === NO_X_ERRORS ? ` ${difference}` : '';
 }

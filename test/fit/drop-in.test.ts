@@ -236,3 +236,12 @@ test.each([
   expect(distance(mine.parameterValues, reference.parameterValues)).toBeLessThan(0.1);
   expect(mine.parameterError).toBeLessThanOrEqual(reference.parameterError + 1e-12);
 });
+
+test('a jacobianFunction of null counts as none', () => {
+  const line =
+    ([a]) =>
+    (x) =>
+      a * x;
+  const options = { initialValues: [1], jacobianFunction: null };
+  expect(ours({ x: [1, 2], y: [3, 6] }, line, options).parameterValues[0]).toBeCloseTo(3, 9);
+});
