@@ -29,7 +29,7 @@ export default defineConfig(({ mode }) => {
     resolve: { alias: [...alias, autodiff] },
     test: {
       include: ['test/**/*.test.ts'],
-      exclude: ['test/browser/**'],
+      exclude: ['test/browser/**', 'test/runtimes/**'],
       testTimeout: 120_000,
       maxWorkers: '100%',
       // No test mocks a module, so files can share the loaded and warmed-up library.
