@@ -93,8 +93,9 @@ function nearestName(
     return isAbbreviation ? distance / 100 : distance;
   });
   const least = Math.min(...distances);
-  if (least > 0 && ours.length + keysFor(DIFFERENCES, typed).length > 0)
+  if (least > 0 && ours.length + keysFor(DIFFERENCES, typed).length > 0) {
     return ours.find((name) => names.includes(name));
+  }
   // One slip in four letters.
   return least <= Math.floor((typed.length + 1) / 4) ? names[distances.indexOf(least)] : undefined;
 }
