@@ -1,4 +1,5 @@
 import type { Point } from '../linalg/point.js';
+import { exactNormalFactor } from '../linalg/sparse/exact-normal-factor.js';
 import { unfixedOf, type Naming } from '../minimize/context.js';
 import {
   DECOMPOSED_UP_TO,
@@ -113,7 +114,7 @@ function* largeErrors(
     yield* objective.linearize(point, Number.EPSILON, false);
     const form = yield* objective.sparse?.form(WRITTEN_UP_TO) ?? DONE;
     const errors = form
-      ? sparseErrors(context.space, form, unfixedOf(context), scatter.variance)
+      ? sparseErrors(context.space, form, exactNormalFactor, unfixedOf(context), scatter.variance)
       : undefined;
     const mayDecompose = n <= WRITTEN_UP_TO && n * objective.residuals.space.n <= MOST_ENTRIES;
     if (errors?.covariance || !mayDecompose) return errors ?? refusal(n, TOO_DENSE);

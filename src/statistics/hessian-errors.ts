@@ -1,4 +1,5 @@
 import { Matrix } from 'ml-matrix';
+import { exactSymmetricFactor } from '../linalg/sparse/exact-factor.js';
 import { symmetricEigen } from '../linalg/eigen.js';
 import { EXACT } from '../derivatives/curvature.js';
 import type { Point } from '../linalg/point.js';
@@ -132,7 +133,7 @@ export function* hessianErrors(objective: FunctionObjective, end: End): Task<Err
       !active &&
       space.n > DECOMPOSED_UP_TO &&
       (yield* objective.sparse?.form(WRITTEN_UP_TO) ?? DONE);
-    const errors = form && sparseErrors(space, form, free, 1);
+    const errors = form && sparseErrors(space, form, exactSymmetricFactor, free, 1);
     if (errors && (errors.covariance || space.n > WRITTEN_UP_TO)) return errors;
     return space.n > WRITTEN_UP_TO
       ? refusal(space.n, TOO_DENSE)

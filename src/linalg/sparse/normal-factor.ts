@@ -145,7 +145,7 @@ export class NormalFactor extends ShiftedFactor {
   override factorize(shift: number, face: Face): boolean {
     while (this.lift < 1) {
       const isDefinite = super.factorize(shift, face);
-      if (this.lift === 0 || (isDefinite && !this.#provesSingular(shift, face))) return isDefinite;
+      if (this.lift <= 0 || (isDefinite && !this.#provesSingular(shift, face))) return isDefinite;
       this.lift = Math.max(SINGULAR_LIFT, 10 * this.#accuracy, 100 * this.lift);
     }
     return false;
