@@ -41,6 +41,7 @@ export type {
   IterationInfo,
   MinimizeOptions,
   MinimizeResult,
+  Minimum,
   Reuse,
   StallReason,
   Status,

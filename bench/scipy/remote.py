@@ -1,27 +1,19 @@
 """Runs SciPy's minimizers on callbacks that the parent process answers, one line each."""
-import base64
 import sys
 import time
 
 import numpy as np
+import pipe
 from common import solve
+from pipe import decode, encode
 
 TIME_LIMIT = 15
-
-
-def encode(vector):
-    return base64.b64encode(np.asarray(vector, float).tobytes()).decode()
-
-
-def decode(text):
-    return np.frombuffer(base64.b64decode(text)).copy()
 
 
 def ask(kind, *vectors):
     if time.monotonic() > deadline:
         raise TimeoutError
-    print(kind, *map(encode, vectors), flush=True)
-    return decode(sys.stdin.readline())
+    return pipe.ask(kind, *vectors)
 
 
 while line := sys.stdin.readline():

@@ -34,14 +34,28 @@ export const askScipy = (name, request) => runPython([script(name)], JSON.string
 export const encode = (vector) => Buffer.from(Float64Array.from(vector).buffer).toString('base64');
 const decode = (text) => new Float64Array(Uint8Array.from(Buffer.from(text, 'base64')).buffer);
 
-/** SciPy's `minimize` on JavaScript callbacks, through a pipe. Good for counts, not for times. */
+/** A script of scipy/ that works on JavaScript callbacks, through a pipe. Good for counts, not for times. */
 export class RemoteScipy {
-  #child = spawn(python, [script('remote')], { env, stdio: ['pipe', 'pipe', 'inherit'] });
-  #lines = createInterface({ input: this.#child.stdout })[Symbol.asyncIterator]();
+  #child;
+  #lines;
 
-  async minimize(method, { f, grad, hvp, hessian }, x0, tolerance) {
-    const answers = { f: (x) => [f(x)], grad, hvp, hessian };
-    this.#child.stdin.write(`${method} ${tolerance} ${encode(x0)}\n`);
+  constructor(name = 'remote') {
+    this.#child = spawn(python, [script(name)], { env, stdio: ['pipe', 'pipe', 'inherit'] });
+    this.#lines = createInterface({ input: this.#child.stdout })[Symbol.asyncIterator]();
+  }
+
+  minimize(method, { f, grad, hvp, hessian }, x0, tolerance) {
+    return this.run(`${method} ${tolerance} ${encode(x0)}`, {
+      f: (x) => [f(x)],
+      grad,
+      hvp,
+      hessian,
+    });
+  }
+
+  /** Sends a line, and answers the script's calls until it gives a vector. */
+  async run(request, answers) {
+    this.#child.stdin.write(`${request}\n`);
     for (;;) {
       const [kind, ...vectors] = (await this.#lines.next()).value.split(' ');
       if (kind === 'done') return decode(vectors[0]);

@@ -1,19 +1,10 @@
 import { readBounds } from '../linalg/box.js';
 import type { MinimizeOptions, MinimizeResult } from '../minimize/options.js';
-import { Budget, type Local } from '../search/budget.js';
+import { Budget, QUIET, type Local } from '../search/budget.js';
 import { profileIntervals } from '../statistics/profile.js';
 import { aLevel, normalCriticalValue } from '../statistics/student.js';
 import { orRefused, type Task } from '../support/task.js';
 import type { VectorInput } from '../support/vectors.js';
-
-/** The runs of a profile are not the user's to watch, and need no errors. */
-const QUIET = {
-  onIteration: undefined,
-  verbose: false,
-  warmStart: undefined,
-  covariance: false,
-  search: false,
-};
 
 /** Minimizes a negative log-likelihood, and then follows each variable's profile. */
 export function* withIntervals(
@@ -27,6 +18,8 @@ export function* withIntervals(
   const budget = new Budget(options, isAsync);
   const { covariance, standardErrors, ...result } = yield* budget.solve(local, start, {
     covariance: true,
+    // A search would spend all that it is given.
+    ...(options.search && budget.share(0.5)),
   });
   const { x, f, status } = result;
   const reach = normalCriticalValue(options.intervals!);
@@ -39,10 +32,13 @@ export function* withIntervals(
     rise: (reach * reach) / 2,
     *descend(from, bounds) {
       if (budget.isSpent) return undefined;
-      const run = yield* orRefused(() => budget.solve(local, from, { ...QUIET, bounds }), {
-        ...result,
-        f: NaN,
-      });
+      const run = yield* orRefused(
+        () => budget.solve(local, from, { ...QUIET, onIteration: undefined, bounds }),
+        {
+          ...result,
+          f: NaN,
+        },
+      );
       return budget.isSpent ? undefined : run;
     },
   });

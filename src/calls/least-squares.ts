@@ -5,6 +5,9 @@ import { onManifold } from '../manifolds/job.js';
 import type { Naming } from '../minimize/context.js';
 import type { End } from '../minimize/end.js';
 import type { Job } from '../minimize/job.js';
+import type { Method } from '../minimize/run.js';
+import type { Local } from '../search/budget.js';
+import { withSearch } from '../search/search.js';
 import { methodFor } from './method.js';
 import { runJob } from './run.js';
 import { aFunction, checkOptions } from '../support/options.js';
@@ -28,6 +31,8 @@ export interface Fit<Result> {
   readonly options: LeastSquaresOptions<boolean>;
   /** Takes the place of the option `loss`. */
   readonly loss?: Loss | undefined;
+  /** Takes the place of the one that the options call for. */
+  readonly method?: Method | undefined;
   readonly promiseAdvice: string | undefined;
   /** Adds to the result, while the Jacobian can still be had. */
   finish(result: LeastSquaresResult, objective: GaussNewton, end: End): Task<Result>;
@@ -37,7 +42,7 @@ export function runFit<Result>({ residuals, loss, finish, ...fit }: Fit<Result>)
   const { options } = fit;
   const job: Job<GaussNewton, Result> = {
     ...fit,
-    method: methodFor(options),
+    method: fit.method ?? methodFor(options),
     vectors: () => GaussNewton.VECTORS,
     createObjective: (context) => new GaussNewton(context, residuals, options, loss),
     finish(result, objective, end) {
@@ -67,24 +72,37 @@ export function* withErrors(
   return Object.assign(result, { evaluations: objective.evaluations });
 }
 
+/** A fit whose options are checked, with the search that they may ask for. */
+export function fitFrom(
+  problem: Pick<Fit<LeastSquaresResult>, 'residuals' | 'symbol' | 'loss' | 'promiseAdvice'>,
+  x0: VectorInput,
+  given: LeastSquaresOptions<boolean>,
+): Task<LeastSquaresResult> {
+  const local: Local<LeastSquaresResult> = (start, options, method) =>
+    runFit({ ...problem, start, startName: 'x0', options, method, finish: withErrors });
+  return withSearch(local, !problem.promiseAdvice)(x0, given);
+}
+
+/** Checks a call's arguments, and adds the residuals' own Jacobian to its options. */
+export function readFitOptions(
+  residuals: ResidualFunction<boolean>,
+  given: LeastSquaresOptions<boolean>,
+  call: string,
+  name: string,
+): LeastSquaresOptions<boolean> {
+  aFunction(residuals, name);
+  checkOptions(given, LEAST_SQUARES_CHECKS, call);
+  return { ...given, jacobian: given.jacobian ?? residuals.linearize };
+}
+
 function plainFit(
   residuals: ResidualFunction<boolean>,
   x0: VectorInput,
   given: LeastSquaresOptions<boolean>,
   promiseAdvice: string | undefined,
 ): Task<LeastSquaresResult> {
-  aFunction(residuals, 'residuals');
-  checkOptions(given, LEAST_SQUARES_CHECKS, 'leastSquares');
-  const options = { ...given, jacobian: given.jacobian ?? residuals.linearize };
-  return runFit({
-    residuals,
-    start: x0,
-    startName: 'x0',
-    symbol: 'x',
-    options,
-    promiseAdvice,
-    finish: withErrors,
-  });
+  const options = readFitOptions(residuals, given, 'leastSquares', 'residuals');
+  return fitFrom({ residuals, symbol: 'x', promiseAdvice }, x0, options);
 }
 
 /**

@@ -46,9 +46,9 @@ export function minimization(
   const { manifold } = options;
   // On a manifold, second derivatives need the gradient's normal part, which differences cannot see.
   const functions = manifold && !all.grad ? { f: all.f } : all;
-  const method = edition.methodFor(options);
+  const usual = edition.methodFor(options);
 
-  function local(start: unknown, options: MinimizeOptions): Task<MinimizeResult> {
+  function local(start: unknown, options: MinimizeOptions, method = usual): Task<MinimizeResult> {
     const job: Job<FunctionObjective, MinimizeResult> = {
       start,
       startName: 'x0',

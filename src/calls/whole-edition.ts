@@ -1,6 +1,7 @@
 import { onManifold } from '../manifolds/job.js';
 import { aListOfConstraints } from '../minimize/constraint-options.js';
 import { MINIMIZE_CHECKS, type MinimizeOptions } from '../minimize/options.js';
+import { withSearch } from '../search/search.js';
 import { hessianErrors } from '../statistics/hessian-errors.js';
 import { addErrors } from '../statistics/spectrum.js';
 import { withIntervals } from './intervals.js';
@@ -16,10 +17,13 @@ export const WHOLE: Edition = {
     if (options.constraints !== undefined) aListOfConstraints(options.constraints, 'constraints');
     return methodFor(options);
   },
-  around: (local, isAsync) => (start, options) =>
-    options.intervals === undefined
-      ? local(start, options)
-      : withIntervals(local, start, options, isAsync),
+  around(local, isAsync) {
+    const solver = withSearch(local, isAsync);
+    return (start, options) =>
+      options.intervals === undefined
+        ? solver(start, options)
+        : withIntervals(solver, start, options, isAsync);
+  },
   *extend(result, objective, end) {
     if (!(end.context.options as MinimizeOptions).covariance) return;
     addErrors(result, yield* hessianErrors(objective, end), end.context.chart);

@@ -1,12 +1,13 @@
 import type { JacobianFunction } from '../derivatives/callbacks.js';
 import type { SparsityPattern } from '../linalg/matrix.js';
 import { aListOfConstraints } from '../minimize/constraint-options.js';
-import type { Manifold } from '../minimize/manifold.js';
 import {
   COMMON_CHECKS,
   type CommonOptions,
   type CommonResult,
+  type DomainOptions,
   type OptionalErrors,
+  type OptionalMinima,
 } from '../minimize/options.js';
 import {
   aBoolean,
@@ -28,10 +29,9 @@ export interface LossOptions extends CommonOptions {
   lossScale?: number;
 }
 
-/** Options of `leastSquares` and `leastSquaresAsync`. */
-export interface LeastSquaresOptions<Async extends boolean = false> extends LossOptions {
-  /** The set that x must stay on, from 'trust-region/manifolds'. The Jacobian stays Euclidean. */
-  manifold?: Manifold;
+/** Options of `leastSquares`, `leastSquaresAsync` and `findRoot`. */
+export interface LeastSquaresOptions<Async extends boolean = false>
+  extends LossOptions, DomainOptions {
   /** By differences when left out. */
   jacobian?: JacobianFunction<Async>;
   /** Where the Jacobian has entries. It saves finding them, and is checked. */
@@ -43,7 +43,7 @@ export interface LeastSquaresOptions<Async extends boolean = false> extends Loss
 }
 
 /** The result of `leastSquares` and `leastSquaresAsync`. */
-export interface LeastSquaresResult extends CommonResult, OptionalErrors {
+export interface LeastSquaresResult extends CommonResult, OptionalErrors, OptionalMinima {
   /** ½Σρ(r²). The same as `f`. */
   cost: number;
   /** The residuals at x. */
@@ -53,7 +53,7 @@ export interface LeastSquaresResult extends CommonResult, OptionalErrors {
 }
 
 /** Those that a curve fit has too. */
-export const FIT_CHECKS: Checks<Omit<LeastSquaresOptions, 'manifold'>> = {
+export const FIT_CHECKS: Checks<Omit<LeastSquaresOptions, 'manifold' | 'search'>> = {
   ...COMMON_CHECKS,
   constraints: aListOfConstraints,
   jacobian: aFunction,
@@ -75,4 +75,5 @@ export const FIT_CHECKS: Checks<Omit<LeastSquaresOptions, 'manifold'>> = {
 export const LEAST_SQUARES_CHECKS: Checks<LeastSquaresOptions> = {
   ...FIT_CHECKS,
   manifold: checkedLater,
+  search: aBoolean,
 };

@@ -123,10 +123,16 @@ export interface CommonOptions {
   seed?: number;
 }
 
-/** Options of `minimize` and `minimizeAsync`. */
-export interface MinimizeOptions extends CommonOptions {
+/** The options of the calls that take a plain vector of variables. */
+export interface DomainOptions extends CommonOptions {
   /** The set that x must stay on, from 'trust-region/manifolds'. Derivatives stay Euclidean. */
   manifold?: Manifold;
+  /** Looks for the best of many local answers, within the bounds or else around the start. Adds `minima` to the result. */
+  search?: boolean;
+}
+
+/** Options of `minimize`, `minimizeAsync` and `maximize`. */
+export interface MinimizeOptions extends DomainOptions {
   /**
    * The model when there is neither `hvp` nor `hessian`. Default `'differences'` of the gradient
    * if there is a `grad`, and `'quasi-newton'` if not.
@@ -180,8 +186,22 @@ export interface OptionalErrors {
   covariance?: Matrix;
 }
 
-/** The result of `minimize` and `minimizeAsync`. */
-export interface MinimizeResult extends CommonResult, OptionalErrors {
+/** A local answer that a search has found. */
+export interface Minimum {
+  /** Where it is. */
+  x: Float64Array;
+  /** f there. */
+  f: number;
+}
+
+/** What the option `search` adds to a result. */
+export interface OptionalMinima {
+  /** The distinct local answers that were found, best first. */
+  minima?: Minimum[];
+}
+
+/** The result of `minimize`, `minimizeAsync` and `maximize`. */
+export interface MinimizeResult extends CommonResult, OptionalErrors, OptionalMinima {
   /** Every call of each callback. `hessian` is present when that callback is. */
   evaluations: { f: number; grad: number; hvp: number; hessian?: number };
   /** With the option `intervals`: [lower, upper] for each variable. An end that a limit has cut off is NaN. */
@@ -231,4 +251,5 @@ export const MINIMIZE_CHECKS: Checks<MinimizeOptions> = {
   hessianSparsity: anObject,
   covariance: aBoolean,
   intervals: checkedLater,
+  search: aBoolean,
 };

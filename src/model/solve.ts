@@ -1,4 +1,4 @@
-import { runFit, withErrors } from '../calls/least-squares.js';
+import { fitFrom } from '../calls/least-squares.js';
 import { minimization, USE_ASYNC } from '../calls/minimization.js';
 import { WHOLE } from '../calls/whole-edition.js';
 import type { LeastSquaresOptions, LeastSquaresResult } from '../least-squares/options.js';
@@ -8,6 +8,7 @@ import {
   type MinimizeOptions,
   type MinimizeResult,
   type OptionalErrors,
+  type OptionalMinima,
 } from '../minimize/options.js';
 import { aBoolean, checkOptions, describe, type Check } from '../support/options.js';
 import { runSync, type Task } from '../support/task.js';
@@ -25,7 +26,7 @@ export type SolveOptions = Omit<
   Pick<LeastSquaresOptions, 'absoluteSigma'>;
 
 /** The result of `solve`. Its x has the rows that moved, group by group as the parts first use them. */
-export interface SolveResult extends CommonResult, OptionalErrors {
+export interface SolveResult extends CommonResult, OptionalErrors, OptionalMinima {
   /** Without `costs`: ½Σρ(‖r‖²), the same as `f`. */
   cost?: number;
   /** Without `costs`: the residuals of all blocks, end to end. */
@@ -94,15 +95,11 @@ function run(
   };
   const symbol = (variable: number): string => unknowns.nameOf(variable);
   if (!residuals) return minimization([objective, start, options], USE_ASYNC, WHOLE, symbol);
-  return runFit({
-    residuals,
-    start,
-    startName: 'The start',
-    symbol,
-    options: { ...options, absoluteSigma, jacobian: residuals.linearize! },
-    loss: lossOf(parts.filter(({ kind, length }) => kind === 'residuals' && length > 0)),
-    promiseAdvice: USE_ASYNC,
-    finish: withErrors,
+  const loss = lossOf(parts.filter(({ kind, length }) => kind === 'residuals' && length > 0));
+  return fitFrom({ residuals, symbol, loss, promiseAdvice: USE_ASYNC }, start, {
+    ...options,
+    absoluteSigma,
+    jacobian: residuals.linearize!,
   });
 }
 

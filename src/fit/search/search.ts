@@ -2,6 +2,7 @@ import { dot } from '../../linalg/dense.js';
 import type { LeastSquaresResult, LossOptions } from '../../least-squares/options.js';
 import type { Curve } from '../../linalg/curve.js';
 import * as endings from '../../minimize/stopping/endings.js';
+import { violationOf } from '../../search/ranking.js';
 import { figure } from '../../support/options.js';
 import { Random } from '../../support/random.js';
 import { Interruption } from '../../support/task.js';
@@ -35,11 +36,6 @@ export interface LocalMethod<Result> {
   /** @param guard Is to be put around the model. */
   fit(start: Float64Array, options: LossOptions, guard: (curve: Curve) => Curve): Result;
   isUndetermined(result: Result): boolean;
-}
-
-/** A fit that breaks the constraints is no better for its low cost. */
-function violationOf({ converged, constraintViolation }: LeastSquaresResult): number {
-  return converged ? 0 : (constraintViolation ?? 0);
 }
 
 class Search<Result extends LeastSquaresResult> {

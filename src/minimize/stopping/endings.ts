@@ -1,7 +1,7 @@
 // Every way that a run can end, in words.
 import type { Naming } from '../context.js';
 import { figure } from '../../support/options.js';
-import type { StallReason, Status } from '../options.js';
+import type { CommonResult, StallReason, Status } from '../options.js';
 
 export interface Ending {
   readonly status: Status;
@@ -18,6 +18,16 @@ export const stalled = (reason: StallReason, message: string): Ending => ({
   reason,
   message,
 });
+
+/** A result with another ending. */
+export function endedAs<Result extends CommonResult>(
+  result: Result,
+  { status, reason, message }: Ending,
+): Result {
+  const ended = { ...result, status, reason, message, converged: status === 'converged' };
+  if (!reason) delete ended.reason;
+  return ended;
+}
 
 export function names(
   symbol: Naming,
