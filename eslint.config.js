@@ -9,7 +9,7 @@ const rows = [
   ['fit', 'model'],
   ['calls'],
   ['manifolds'],
-  ['search', 'statistics'],
+  ['search', 'statistics', 'roots'],
   ['least-squares', 'constrained'],
   ['minimize'],
   ['subproblem', 'derivatives', 'autodiff'],

@@ -1,4 +1,6 @@
 export { minimize, minimizeAsync } from './calls/minimize.js';
+export { maximize } from './calls/maximize.js';
+export { findRoot } from './calls/find-root.js';
 export { leastSquares, leastSquaresAsync } from './calls/least-squares.js';
 export { curveFit } from './fit/curve-fit.js';
 export { solveBTRS, solveTRS } from './subproblem/solve.js';
@@ -17,6 +19,7 @@ export type { Band, BandOptions } from './fit/band.js';
 export type { Derived } from './fit/derive.js';
 export type { IntervalOptions } from './fit/intervals.js';
 export type { CurveFitResult } from './fit/result.js';
+export type { RootResult } from './roots/result.js';
 export type { LossName } from './least-squares/loss.js';
 export type { LeastSquaresOptions, LeastSquaresResult } from './least-squares/options.js';
 export type { CompressedRows, MatrixInput, SparsityPattern } from './linalg/matrix.js';

@@ -12,7 +12,7 @@ test('the entry points export the public names and no others', () => {
   const namesOf = (entry) =>
     runModule(`console.log(Object.keys(await import('${entry}')).join(' '))`).trim();
   expect(namesOf('trust-region')).toBe(
-    'checkDerivatives curveFit leastSquares leastSquaresAsync minimize minimizeAsync sketchPreconditioner solveBTRS solveTRS',
+    'checkDerivatives curveFit findRoot leastSquares leastSquaresAsync maximize minimize minimizeAsync sketchPreconditioner solveBTRS solveTRS',
   );
   expect(namesOf('trust-region/core')).toBe('minimize minimizeAsync solveBTRS solveTRS');
   expect(namesOf('trust-region/levenberg-marquardt')).toBe('levenbergMarquardt');

@@ -2,8 +2,10 @@
 import {
   checkDerivatives,
   curveFit,
+  findRoot,
   leastSquares,
   leastSquaresAsync,
+  maximize,
   minimize,
   minimizeAsync,
   sketchPreconditioner,
@@ -148,3 +150,7 @@ const [firstPoint, firstSize]: [Float64Array, number] = [
   solved.get(sizes)[0],
 ];
 console.log(firstPoint, firstSize, solved.cost);
+
+export const redundant: number[] = findRoot(([a]) => [a * a - 2], [1], { search: true }).redundant;
+export const peak: number | undefined = maximize(([a]) => -a * a, [1], { search: true }).minima?.[0]
+  .f;

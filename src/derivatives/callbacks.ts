@@ -96,7 +96,10 @@ function readFunctions(problem: unknown): Functions {
 }
 
 /** Sorts out the forms (f, grad?, hvp?, x0, options?) and (problem, x0, options?). */
-export function readArguments(list: readonly unknown[]): {
+export function readArguments(
+  list: readonly unknown[],
+  call: string = 'minimize',
+): {
   functions: Functions;
   x0: unknown;
   options: unknown;
@@ -110,7 +113,7 @@ export function readArguments(list: readonly unknown[]): {
   const [x0, options = {}, ...rest] = list.slice(count);
   if (typeof options === 'function' || rest.some((argument) => argument !== undefined)) {
     throw new TypeError(
-      'The arguments are out of order. Call minimize(f, grad, hvp, x0, options); grad and hvp may be left out.',
+      `The arguments are out of order. Call ${call}(f, grad, hvp, x0, options); grad and hvp may be left out.`,
     );
   }
   if (!positional) {

@@ -3,6 +3,7 @@ import type { SparsityPattern } from '../linalg/matrix.js';
 import type { SparseSource } from '../linalg/sparse/source.js';
 import type { Differences } from '../derivatives/jacobian-differences.js';
 import { callbackOf } from '../derivatives/context.js';
+import type { Jacobian } from '../derivatives/jacobian.js';
 import { JacobianReader } from '../derivatives/jacobian-reader.js';
 import type { RunContext } from '../minimize/context.js';
 import type { Need, Objective } from '../minimize/objective.js';
@@ -149,6 +150,10 @@ export class GaussNewton implements Objective, LinearModel {
   differentiate(point: Point): Task {
     const work = (): Task => this.#gradientAt(point);
     return this.context.chart?.at(point, work) ?? work();
+  }
+
+  jacobianAt(point: Point): Task<Jacobian> {
+    return this.#linearization.at(point);
   }
 
   *#gradientAt(point: Point): Task {

@@ -113,3 +113,18 @@ export class RobustLoss implements Loss {
     }
   }
 }
+
+/** Plain squares, with each residual in a unit of its own. */
+export function squaresIn(units: Float64Array): Loss {
+  return {
+    cost: (residuals) => residuals.reduce((sum, entry, i) => sum + (entry / units[i]) ** 2, 0) / 2,
+    slopes: (residuals, out) => units.forEach((unit, i) => (out[i] = residuals[i] / unit / unit)),
+    moveTo() {},
+    reweight(residuals, _, weights, out) {
+      units.forEach((unit, i) => {
+        weights[i] = 1 / unit;
+        out[i] = residuals[i] / unit;
+      });
+    },
+  };
+}

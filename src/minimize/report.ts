@@ -12,15 +12,30 @@ function printRow(cells: readonly string[], note = ''): void {
   print(cells.map((cell, k) => cell.padStart(WIDTHS[k])).join(' ') + note);
 }
 
+/** The key of an internal option, for a call that prints its own ending. It is the sign to show f with. */
+export const SHOWN_SIGN: unique symbol = Symbol('shown sign');
+
+export function printEnding({ status, message }: Ending): void {
+  print(`${status}: ${message}`);
+}
+
 export type Shown = Pick<IterationInfo, 'f' | 'constraintViolation'>;
 
 /** Shows a run to the user: the `verbose` table, and `onIteration`. */
 export class Reporter {
-  constructor(private readonly context: RunContext) {}
+  readonly #sign: number | undefined;
+
+  constructor(private readonly context: RunContext) {
+    this.#sign = (context.options as { [SHOWN_SIGN]?: number })[SHOWN_SIGN];
+  }
+
+  #cellOf(f: number): string {
+    return ((this.#sign ?? 1) * f).toExponential(9);
+  }
 
   start({ f, constraintViolation }: Shown, gradientNorm: number): void {
     if (!this.context.options.verbose) return;
-    const cells = ['0', f.toExponential(9), gradientNorm.toExponential(2)];
+    const cells = ['0', this.#cellOf(f), gradientNorm.toExponential(2)];
     if (constraintViolation !== undefined) {
       cells.push('', '', '', constraintViolation.toExponential(2));
     }
@@ -39,14 +54,7 @@ export class Reporter {
       const violation =
         info.constraintViolation === undefined ? [] : [info.constraintViolation.toExponential(2)];
       printRow(
-        [
-          `${info.iteration}`,
-          info.f.toExponential(9),
-          ...sizes,
-          ratio,
-          `${products}`,
-          ...violation,
-        ],
+        [`${info.iteration}`, this.#cellOf(info.f), ...sizes, ratio, `${products}`, ...violation],
         info.accepted ? '' : '  rejected',
       );
     }
@@ -58,7 +66,7 @@ export class Reporter {
     );
   }
 
-  finish({ status, message }: Ending): void {
-    if (this.context.options.verbose) print(`${status}: ${message}`);
+  finish(ending: Ending): void {
+    if (this.context.options.verbose && !this.#sign) printEnding(ending);
   }
 }

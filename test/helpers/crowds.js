@@ -1,5 +1,13 @@
 // Many runs and functions at once. It runs in Node and in the browser, against the built package.
-import { curveFit, leastSquaresAsync, minimize, minimizeAsync, solveTRS } from 'trust-region';
+import {
+  curveFit,
+  findRoot,
+  maximize,
+  leastSquaresAsync,
+  minimize,
+  minimizeAsync,
+  solveTRS,
+} from 'trust-region';
 import { autodiff, constant, defineOperation, formula, sum } from 'trust-region/autodiff';
 import { levenbergMarquardt } from 'trust-region/levenberg-marquardt';
 import { getProblem } from 'trust-region/problems';
@@ -137,6 +145,8 @@ export async function everyKindOfCall() {
       timeout: 60,
     }),
     solveTRS((v) => v, COUNTS),
+    findRoot(([x]) => [x * x - 2], [1]),
+    maximize(([x]) => Math.cos(5 * x) - x * x, [2], { search: true, maxEvaluations: 1000 }),
   ];
   return { statuses: results.map(({ status }) => status), hasLetTimersRun };
 }
