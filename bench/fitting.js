@@ -165,7 +165,7 @@ function withoutStarts(folder) {
   const rows = sets.flatMap(([set, problems, reaches]) =>
     ['none', 'ones'].map((start) => searched(set, start, problems, reaches)),
   );
-  table('search', 'Fits with no start, and from ones', rows);
+  table('fit-search', 'Fits with no start, and from ones', rows);
 }
 
 /** Sums of four to eight peaks, with no start. Each is run with several seeds. */

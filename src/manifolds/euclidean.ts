@@ -15,11 +15,6 @@ export class Euclidean implements Geometry {
 
   toTangent(): void {}
 
-  retract(frame: Frame, { at, from }: Part, step: Float64Array, x: Float64Array): boolean {
-    for (let i = 0; i < this.length; i++) x[at + i] = frame.x[at + i] + step[from + i];
-    return true;
-  }
-
   orient(): void {}
 
   lift(_: Frame, { at, from }: Part, coordinates: Float64Array, v: Float64Array): void {

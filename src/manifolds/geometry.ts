@@ -44,8 +44,8 @@ export interface Geometry {
   project(x: Float64Array, at: number): string | undefined;
   /** Takes from v what is normal to the manifold at x. */
   toTangent(x: Float64Array, at: number, v: Float64Array): void;
-  /** Sets x to the end of a step, by a second-order retraction. False if doubles cannot hold that point. */
-  retract(frame: Frame, part: Part, step: Float64Array, x: Float64Array): boolean;
+  /** Sets x to the end of a step, by a second-order retraction. False if doubles cannot hold that point. Flat space has none. */
+  retract?(frame: Frame, part: Part, step: Float64Array, x: Float64Array): boolean;
   /** Chooses the basis at `frame.x`: near that of the point from which a step led there, if any. */
   orient(frame: Frame, part: Part, previous: Frame | undefined, step: Float64Array): void;
   /** Sets v to the tangent vector with these coordinates. */

@@ -1,5 +1,4 @@
 import { offsetOf, strideOf, type Workspace } from '../linalg/workspace.js';
-import { isFlat } from './euclidean.js';
 import { copyRange, LONG, type Frame, type Part } from './geometry.js';
 import type { Layout } from './layout.js';
 
@@ -91,7 +90,7 @@ export class TangentSpace implements Frame {
     if (check !== 0) return false;
     for (const part of this.layout.parts) {
       const { geometry, at, from } = part;
-      if (isFlat(part)) copyRange(coordinates, from, geometry.length, x, at);
+      if (!geometry.retract) copyRange(coordinates, from, geometry.length, x, at);
       else if (!this.#moves(part)) copyRange(this.x, at, geometry.length, x, at);
       else if (!geometry.retract(this, part, step, x)) return false;
     }

@@ -29,7 +29,7 @@ export interface Table extends Shape {
   readonly values: Float64Array;
 }
 
-export function describeShape({ count, width, isNumbers }: Shape): string {
+function describeShape({ count, width, isNumbers }: Shape): string {
   return isNumbers ? `${count} numbers` : `${count} rows of length ${width}`;
 }
 

@@ -40,12 +40,7 @@ const FAR = 1e8;
 const TOLERANCE = 1e-8;
 
 /** The cost of a run's answer, or Infinity if it has none or breaks the constraints. */
-export function feasibleCost({
-  f,
-  converged,
-  reason,
-  constraintViolation = 0,
-}: CommonResult): number {
+function feasibleCost({ f, converged, reason, constraintViolation = 0 }: CommonResult): number {
   const isBroken = reason === 'infeasible' || (!converged && !(constraintViolation <= 1e-6));
   return isBroken || Number.isNaN(f) ? Infinity : f;
 }

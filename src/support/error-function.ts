@@ -9,7 +9,7 @@ const NODES = Float64Array.from({ length: 12 }, (_, k) => ((12 - k) * STEP) ** 2
 const WEIGHTS = NODES.map((node) => Math.exp(-node));
 
 /** exp(factor·x²) for a power of two as the factor, without the error of rounding x². */
-export function gaussian(x: number, factor: number): number {
+function gaussian(x: number, factor: number): number {
   if (!(Math.abs(x) < 64)) return Math.exp(factor * x * x);
   const high = Math.fround(x);
   const rest = factor * (x - high) * (x + high);

@@ -43,7 +43,7 @@ export interface ShiftedInverse {
   release?(): void;
 }
 
-export function diagonalOf(
+function diagonalOf(
   { rows, pointers, indices, values }: Sparse,
   out: Float64Array = new Float64Array(rows),
 ): Float64Array {
