@@ -17,7 +17,7 @@ const GROWTH = 1.4;
 export function evolution(trials: Trials, calls: number): () => Task {
   const { region } = trials;
   const n = region.widths.length;
-  let size = 14 + 1.5 * n;
+  let size = 20 + n;
   let members: Candidate[] = [];
   return function* () {
     if (members.length === 0) members = yield* spread(trials, size);

@@ -2,12 +2,15 @@ import type { DomainOptions } from '../minimize/options.js';
 import type { Task } from '../support/task.js';
 import type { Budget } from './budget.js';
 import { evolution } from './evolution.js';
-import { hop, mutate, recombine, restart, resume, scan } from './strategies.js';
+import { hop, mutate, recombine, restarts, resume, scan } from './strategies.js';
 import type { Trials } from './trials.js';
 
 /** A strategy that lowers f by this share is charged only so much of what it has spent. */
 const GAIN = 1e-3;
 const REBATE = 0.25;
+
+/** With fewer variables, the surroundings of the best point are soon exhausted, and get a smaller share. */
+const FEW = 6;
 
 /** Beyond this many variables, a population would need more values than a search has. */
 const EVOLVE_UP_TO = 50;
@@ -26,14 +29,15 @@ export function* takeTurns(
   const n = trials.best.x.length;
   // No sample meets an equality, so only runs can make progress under one.
   const sampling = +!constraints?.some(({ equals }) => equals !== undefined);
+  const near = Math.min(1, n / FEW);
   let axis = 0;
   const strategies: [share: number, turn: (trials: Trials, calls: number) => Task][] = [
-    [3, resume],
-    [2, restart],
-    [2, hop],
+    [3 * near, resume],
+    [2.5, restarts(trials, calls)],
+    [2 * near, hop],
     [0.6, recombine],
     [1 * sampling, mutate],
-    [2 * sampling, () => scan(trials, axis++ % n)],
+    [2 * near * sampling, () => scan(trials, axis++ % n)],
     [n <= EVOLVE_UP_TO ? 8 * sampling : 0, evolution(trials, calls)],
   ];
   const spent = strategies.map(([share]) => (share ? 0 : Infinity));

@@ -3,8 +3,9 @@ import type { Task } from '../support/task.js';
 import { byMerit, type Candidate } from './ranking.js';
 import type { Trials } from './trials.js';
 
-/** A restart is from the best of up to this many samples. */
-const BATCH = 50;
+/** The samples that each restart adds to its pool, and the most that are kept. */
+const BATCH = 25;
+const POOL = 1000;
 
 /** The shortest hop, and the shortest mutation of a minimum and of any other point, as shares of the region. */
 const SHORTEST_HOP = 0.05;
@@ -28,10 +29,33 @@ export function* spread(trials: Trials, count: number): Task<Candidate[]> {
   return samples.sort(byMerit);
 }
 
-/** Multistart. Small batches matter too, since a narrow basin may have high walls. */
-export function* restart(trials: Trials, calls: number): Task {
-  const [{ x }] = yield* spread(trials, BATCH ** trials.region.chance() - 1);
-  yield* trials.descend(x, calls);
+/**
+ * Multistart from the sample that is furthest from any better one, and so most likely to lie in a
+ * basin of its own: nearest-better clustering (Preuss, 2010). Distances tell less among many
+ * variables, so some runs start from the best new sample instead.
+ */
+export function restarts(trials: Trials, calls: number): () => Task {
+  const { region } = trials;
+  let samples: [sample: Candidate, isolation: number][] = [];
+  return function* () {
+    if (samples.length > POOL) samples = [];
+    for (const sample of yield* spread(trials, BATCH)) {
+      const away = region.distanceFrom(sample.x);
+      let isolation = Infinity;
+      for (const entry of samples) {
+        const distance = away(entry[0].x);
+        if (byMerit(sample, entry[0]) < 0) entry[1] = Math.min(entry[1], distance);
+        else isolation = Math.min(isolation, distance);
+      }
+      samples.push([sample, isolation]);
+    }
+    const chosen =
+      region.chance() < 1 / 3
+        ? samples.at(-BATCH)!
+        : samples.reduce((a, b) => (b[1] > a[1] ? b : a));
+    chosen[1] = 0;
+    yield* trials.descend(chosen[0].x, calls);
+  };
 }
 
 /** Monotonic basin hopping (Leary, 2000). */
