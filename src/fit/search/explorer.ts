@@ -77,11 +77,11 @@ export class Explorer {
 
   #hopAll(round: number): void {
     const { model, found } = this;
-    if ((this.#like?.members.length ?? 1) < model.members.length) {
+    // With two terms, redrawing each in turn does as well as exchanges, and costs less.
+    const known = this.#like?.members.length ?? 2;
+    if (known < model.members.length) {
       const members = findLikeTerms(model, found[0]);
-      if (members.length > (this.#like?.members.length ?? 1)) {
-        this.#like = new LikeTerms(model, this.proposals, members);
-      }
+      if (members.length > known) this.#like = new LikeTerms(model, this.proposals, members);
     }
     const members = this.#like?.members ?? [];
     for (const group of model.groups) {
@@ -147,7 +147,8 @@ export class Explorer {
     };
     const known = this.found.slice(0, FINALISTS);
     const chosen = this.#oneOf(samples, round);
-    if (this.#hits < 2 || !chosen) return chosen;
+    // Basins multiply where terms compete for the same feature of the data.
+    if (this.#hits < 2 || !chosen || this.model.groups.length < 2) return chosen;
     const at = samples.indexOf(chosen);
     return (
       samples
