@@ -107,10 +107,12 @@ describe.each([
     expect(() => targets.forEach((target) => readFileSync(target))).not.toThrow();
   });
 
-  // A comment `// → text` gives how a line of the example's output starts.
-  test.each([...text.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code))(
-    'example %# prints what it says',
-    (code) => {
+  // A text block after an example is its whole output. Or a comment `// → text` gives how a line starts.
+  const examples = [...text.matchAll(/```js\n([^]*?)```(?:\n\n```text\n([^]*?)```)?/g)];
+  test.each(examples.map(([, code, output], k) => [k, code, output]))(
+    'example %i prints what it says',
+    (_, code, output) => {
+      if (output) return expect(runModule(code).trimEnd()).toBe(output.trimEnd());
       const promised = [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => line);
       const printed = runModule(code).split('\n');
       expect(promised.length).toBeGreaterThan(0);
