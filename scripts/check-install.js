@@ -11,8 +11,12 @@ const run = (cwd, command, ...inputs) =>
   execFileSync(command, inputs, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 const tool = (name) => join(root, 'node_modules', '.bin', name);
 
-const [, example] = readFileSync(join(root, 'README.md'), 'utf8').match(/```js\n([^]*?)```/);
-const [, promised] = example.match(/\/\/ → (.*)/);
+/** Each of the README's examples, and how its output starts: as the text block after it, or as its first comment says. */
+const examples = [
+  ...readFileSync(join(root, 'README.md'), 'utf8').matchAll(
+    /```js\n([^]*?)```(?:\n\n```text\n([^]*?)\n```)?/g,
+  ),
+].map(([, code, output]) => ({ code, promised: output ?? code.match(/\/\/ → (.*)/)[1] }));
 const REQUIRE = `
   const { minimize } = require('trust-region');
   const { getProblem } = require('trust-region/problems');
@@ -31,8 +35,10 @@ function checkInstall(folder, source) {
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
   run(folder, 'npm', 'install', source);
-  writeFileSync(join(folder, 'plain.js'), example);
-  writeFileSync(join(folder, 'typed.ts'), example);
+  examples.forEach(({ code }, k) => {
+    writeFileSync(join(folder, `plain${k}.js`), code);
+    writeFileSync(join(folder, `typed${k}.ts`), code);
+  });
   writeFileSync(join(folder, 'usage.ts'), readFileSync(join(root, 'test', 'typed-usage.ts')));
   writeFileSync(join(folder, 'required.cjs'), REQUIRE);
   run(
@@ -43,11 +49,13 @@ function checkInstall(folder, source) {
     'nodenext',
     '--target',
     'es2022',
-    'typed.ts',
+    ...examples.map((_, k) => `typed${k}.ts`),
     'usage.ts',
   );
-  expectOutput(run(folder, 'node', 'plain.js'), promised);
-  expectOutput(run(folder, 'node', 'typed.js'), promised);
+  examples.forEach(({ promised }, k) => {
+    expectOutput(run(folder, 'node', `plain${k}.js`), promised);
+    expectOutput(run(folder, 'node', `typed${k}.js`), promised);
+  });
   expectOutput(run(folder, 'node', 'usage.js'), 'converged');
   expectOutput(run(folder, 'node', 'required.cjs'), 'converged');
   console.log(`Installs and runs from ${source}`);
