@@ -32,6 +32,11 @@ export interface Stop extends Candidate, Ending {
   exhausted: number;
 }
 
+/** A search keeps many points, so it lets go of their gradients and residuals. */
+function candidateOf({ x, f, converged, constraintViolation = 0 }: Counted): Candidate {
+  return { x, f, converged, constraintViolation };
+}
+
 /** Takes samples and makes cheap runs, and keeps what they find. */
 export class Trials {
   /** The distinct points at which runs have converged, best first. */
@@ -71,8 +76,8 @@ export class Trials {
     return result;
   }
 
-  sample(x: Float64Array): Task<Candidate> {
-    return this.#solve(x, undefined, Sample);
+  *sample(x: Float64Array): Task<Candidate> {
+    return candidateOf(yield* this.#solve(x, undefined, Sample));
   }
 
   /** A test for a run that is beaten, or bound for a known minimum. Under constraints f may yet rise. */
@@ -119,9 +124,9 @@ export class Trials {
   /** Takes note of a run that was allowed so many calls. */
   *record(result: Counted, calls: number, isDropped = false): Task {
     const { stops } = this;
-    const { x, f, converged, constraintViolation = 0, status, message } = result;
+    const { converged, status, message } = result;
     const exhausted = status === 'max-iterations' ? calls : 0;
-    const stop = { x, f, converged, constraintViolation, status, message, exhausted };
+    const stop = { ...candidateOf(result), status, message, exhausted };
     if (status === 'unbounded' || (status === 'stopped' && !isDropped)) this.decisive = result;
     stops.push(stop);
     stops.sort(byMerit).splice(KEPT);
